@@ -1,0 +1,1 @@
+"""One module a derivation. Each returns a frozen record of its result and its working."""

@@ -1,0 +1,140 @@
+"""Local stability of an endemic family for all parameter values: a certificate, or a counterexample."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from .._algebra import matrices, spectra
+from .._algebra.balls import Number, Point, midpoint
+from .._algebra.conditions import Condition
+from .._algebra.domain import Domain, Proof
+from .._algebra.elimination import Elimination
+from .._algebra.matrices import Matrix
+from .._algebra.rational import Rat, variable
+from .._algebra.routh import hurwitz_determinant, lienard_chipart
+from .._base.clock import time_limit
+from .._base.errors import Gap
+from .._model.reductions import within_totals
+from .._model.system import Branch, System
+from .disease_free import State
+from .endemic import Family
+from .linear_stability import characteristic_factors, is_compartmental
+
+PROVED, REFUTED, UNDECIDED = "proved", "refuted", "undecided"
+
+
+@dataclass(frozen=True)
+class Stability:
+    """The verdict on "stable wherever it exists"."""
+
+    verdict: str
+    method: str = ""  # "forces", "direct" or "lyapunov"
+    factors: list[list[Rat]] = field(default_factory=list)  # of the characteristic polynomial
+    conditions: int = 0
+    terms: int = 0
+    counterexample: dict[str, Number] | None = None
+    reason: Gap | None = None
+
+
+def is_stable_at(system: System, branch: Branch, point: Point) -> bool | None:
+    """Stability within the conserved totals, at a point that gives the parameters and the state."""
+    if any(Condition(c.value, "!=").at(point) is not True for c in branch.conditions):
+        return None  # on a switch the rates have no derivative
+    return spectra.is_stable(spectra.at(within_totals(system, branch.jacobian), point))
+
+
+def endemic_stability(family: Family, domain: Domain) -> Stability:
+    def refutation(tries: int, share: float) -> Stability | None:
+        with suppress(Gap), time_limit(10, share=share):
+            point = unstable_point(family, family.samples(domain, tries), domain)
+            return None if point is None else Stability(REFUTED, counterexample=point)
+        return None
+
+    if found := refutation(4, 0.1):
+        return found
+    reason = Gap("mixed_signs")
+    try:
+        with time_limit(share=0.6):
+            if found := _by_forces(family, domain):
+                return found
+    except Gap as gap:
+        reason = gap
+    if found := refutation(300, 0.6):
+        return found
+    with suppress(Gap), time_limit(5, share=0.5):
+        if found := directly(family, domain):
+            return found
+    return Stability(UNDECIDED, reason=reason)
+
+
+def unstable_point(family: Family, points: Iterable[dict[str, Number]], domain: Domain) -> dict[str, Number] | None:
+    for point in points:
+        ends = any(midpoint(point[n]) in (r.low, r.high) for n, r in domain.ranges.items() if n in family.system.graph.parameters)
+        if not ends and is_stable_at(family.system, family.forced.branch, point) is False:
+            return point
+    return None
+
+
+def directly(family: Family, domain: Domain, given: Sequence[Condition] = ()) -> Stability | None:
+    """The Routh-Hurwitz conditions at the family's own formulas."""
+    system = family.system
+    if family.gap:
+        return None
+    state = {name: system.names.expand(value) for name, value in family.state.items()}
+    J = matrices.substituted(within_totals(system, family.forced.branch.jacobian), state)
+    return certified(J, family.domain(domain).given(*(c.subs(state) for c in given)), "direct")
+
+
+def free_forces(family: Family, domain: Domain) -> tuple[State, Matrix, Domain]:
+    """The state and the Jacobian as functions of the forces of infection, taken as free positive numbers.
+
+    Scale each force by a factor of its own. Every positive value of the forces is then an equilibrium
+    of one such model, and the model itself is among them. The factors cancel from λ·∇log λ.
+    """
+    system, form = family.system, family.forced
+    zero = {name: value for name, value in (family.state | family.forces).items() if not value}
+    unknowns = [name for name in system.compartments if name not in zero]
+    solver = Elimination(unknowns, domain)
+    balances = [system.names.expand(b).subs(zero) for b in form.balances]
+    solutions = solver.solve(balances, positive=unknowns)
+    if len(solutions) != 1 or solutions[0].roots or solver.exceptional:
+        raise Gap("mixed_signs")
+    state = {name: solutions[0].values.get(name) or zero[name] for name in system.compartments}
+    J = matrices.jacobian(form.rates.values(), system.compartments)
+    for name, force in form.forces.items():
+        scale = 1 if name in zero else variable(name) / force
+        gradient = [(force.diff(x) * scale).subs(state) for x in system.compartments]
+        for row, rate in zip(J, form.rates.values(), strict=True):
+            if slope := rate.diff(name):
+                row[:] = [a + slope * g for a, g in zip(row, gradient, strict=True)]
+    J = matrices.substituted(within_totals(system, J), state | zero)
+    signed = [Condition(v) for v in state.values() if v] + [c.subs(state) for c in form.branch.conditions]
+    return state, J, domain.given(*(c for c in signed if domain.plain_sign(c.value, False) <= 0))
+
+
+def _by_forces(family: Family, domain: Domain) -> Stability | None:
+    _, J, free = free_forces(family, domain)
+    return certified(J, free, "forces")
+
+
+def certified(J: Matrix, domain: Domain, method: str) -> Stability | None:
+    """Prove the Liénard-Chipart conditions, and have the checker confirm the certificates."""
+    blocks = [matrices.minor(J, block) for block in matrices.blocks(J)]
+    factors = [c for A in blocks if len(A) == 1 or not is_compartmental(A, domain) for c, _ in characteristic_factors(A)]
+    proof, count = Proof(), 0
+    for i, coefficients in enumerate(factors):
+        sign = domain.sign(coefficients[0])
+        factors[i] = coefficients = [c * sign for c in coefficients]
+        found = domain.prove_all(map(Condition, coefficients))
+        if not found:
+            return None
+        proof, count = proof + found, count + len(coefficients) - 1
+    for coefficients in factors:
+        for order in lienard_chipart(len(coefficients) - 1):
+            found = domain.prove(Condition(hurwitz_determinant(coefficients, order)))
+            if not found:
+                return None
+            proof, count = proof + found, count + 1
+    return Stability(PROVED, method, factors, count, proof.terms) if proof.verified() else None

@@ -1,0 +1,1 @@
+"""Errors, limits, messages and the clock: what every other package needs."""

@@ -1,0 +1,87 @@
+"""Every exception that the package raises on purpose."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from .text import Text
+
+
+class CompartmentalError(Exception):
+    """The root of this package's exceptions."""
+
+
+class InputError(CompartmentalError, ValueError):
+    """Something the user gave cannot be used. Says where it is and what to do."""
+
+    def __init__(self, problem: str, remedy: str = "", *, file: str = "", line: int = 0) -> None:
+        super().__init__(problem)
+        self.problem, self.remedy, self.file, self.line = problem, remedy, file, line
+        self.excerpt = ""
+
+    def pointing(self, text: str, position: int) -> InputError:
+        """Add the part of `text` around `position`, with a caret under the place."""
+        start = max(0, position - 50)
+        shown = "".join(c if c.isprintable() else " " for c in text[start : position + 30])
+        self.excerpt = f"{shown}\n{' ' * (position - start)}^"
+        return self
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.file and self.line else self.file
+        lines = [f"{place}: {self.problem}" if place else self.problem]
+        lines += [f"    {line}" for line in self.excerpt.splitlines()]
+        return "\n".join([*lines, f"  {self.remedy}"] if self.remedy else lines)
+
+
+class Gap(CompartmentalError):
+    """A result that does not exist or could not be derived, with the reason."""
+
+    def __init__(self, key: str, /, **values: object) -> None:
+        super().__init__(key)
+        self._text = Text(f"gap.{key}", **values)
+
+    @property
+    def reason(self) -> str:
+        return str(self._text)
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+class TooLarge(Gap):
+    def __init__(self) -> None:
+        super().__init__("too_large")
+
+
+class OutOfTime(Gap):
+    def __init__(self) -> None:
+        super().__init__("out_of_time")
+
+
+class Undefined(Gap):
+    """A division by zero, or a root or logarithm outside its domain."""
+
+    def __init__(self) -> None:
+        super().__init__("undefined")
+
+
+@contextmanager
+def located(file: str, line: int = 0) -> Iterator[None]:
+    """Give a place to the input errors raised inside that have none."""
+    try:
+        yield
+    except InputError as error:
+        error.file, error.line = error.file or file, error.line or line
+        raise
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A remedy that names the closest of the known words, or lists them."""
+    from difflib import get_close_matches
+
+    words = list(known)
+    close = [w for w in words if w.lower() == word.lower()] or get_close_matches(word, words, 1, 0.5)
+    if close:
+        return f"Did you mean {close[0]}?"
+    return f"Known here: {', '.join(words[:20])}{', …' if len(words) > 20 else ''}." if words else ""

@@ -1,0 +1,18 @@
+"""Bounds on input and on work. docs/limits.md lists them for users."""
+
+FILE_BYTES = 20_000_000
+FORMULA_CHARACTERS = 100_000
+NESTING = 60
+EXPONENT = 1000
+DIGITS = 5000
+CLASSES = 500
+REGIMES = 64
+INCLUDE_DEPTH = 20
+MACRO_DEPTH = 30
+STEPS = 2_000_000
+
+# Products of two polynomials' lengths, and the length of any one, past which work is given up.
+MULTIPLICATIONS = 200_000_000
+TERMS = 2_000_000
+
+SECONDS = 45.0

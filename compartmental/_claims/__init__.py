@@ -1,0 +1,1 @@
+"""A claim, its verdict and its diagnosis."""

@@ -1,0 +1,1 @@
+"""Files in and out: TOML, CSV, SBML and theses."""

@@ -1,0 +1,79 @@
+"""Model files: reading any kind by its ending, and writing TOML."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from .._algebra.conditions import POSITIVE
+from .._base.errors import InputError
+from .._model.declaration import FORMAT, declare
+from .._model.graph import FlowGraph
+from .._notation import tree
+from .._notation.printing import latex, plain
+from .._notation.tree import Node
+from .toml_text import Toml
+
+DOCUMENTS = (".tex", ".ltx", ".md", ".markdown", ".rmd", ".qmd", ".txt", ".docx")
+SBML = (".xml", ".sbml")
+
+
+def load_graph(path: Path, system: int | None = None) -> FlowGraph:
+    """`system` counts from 1 among the systems of a document."""
+    ending = path.suffix.lower()
+    if ending in SBML:
+        from .sbml_reader import read_sbml
+
+        return read_sbml(path)
+    if ending in DOCUMENTS and not path.name.lower().endswith(".toml.txt"):
+        from .thesis import document_model
+
+        return document_model(path, system)
+    if ending in (".pdf", ".doc", ".xlsx", ".xls", ".odt"):
+        raise InputError(f"{ending} files cannot be read.", "Give a .toml, .tex, .md, .docx or SBML file.", file=str(path))
+    toml = Toml(path)
+    if any(key.lower() == "claim" for key in toml.tables):
+        raise InputError("this is a claims file, not a model.", "Give it to compartmental check.", file=str(path))
+    return declare(toml.tables, str(path), toml.line)
+
+
+def formula_text(node: Node) -> str:
+    """Plain where that notation has everything needed."""
+    return latex(node) if any(n.op in ("cases", "matrix", "pm", "mp") for n in node.walk()) else plain(node)
+
+
+def model_text(graph: FlowGraph) -> str:
+    import tomlkit
+
+    def number(node: Node) -> Any:
+        return tomlkit.value(str(node)) if node.op == "num" and node.text[0] != "." and len(node.text) < 18 else formula_text(node)
+
+    document = tomlkit.document()
+    document["format"] = FORMAT
+    document.update({key: text for key in ("title", "source") if (text := getattr(graph, key))})
+    if not graph.by_equations:
+        flows = tomlkit.array()
+        flows.extend(f"{f.source or ''} -> {f.target or ''} : {formula_text(f.rate)}" for f in graph.flows)
+        document["flows"] = flows.multiline(True)
+    if graph.infected is not None:
+        document["infected"] = list(graph.infected)
+    if graph.assume:
+        document["assume"] = [plain(a) for a in graph.assume]
+    for section in ("equations", "definitions", "new_infections", "disease_free"):
+        if (table := getattr(graph, section)) and (graph.by_equations or section != "equations"):
+            document[section] = {name: formula_text(formula) for name, formula in table.items()}
+    parameters = tomlkit.table()
+    for name, parameter in graph.parameters.items():
+        entry = tomlkit.inline_table()
+        if parameter.value is not None:
+            entry["value"] = number(tree.exactly(parameter.value))
+        if parameter.range != POSITIVE:
+            entry["range"] = str(parameter.range)
+        entry.update({key: text for key in ("description", "unit", "source") if (text := getattr(parameter, key))})
+        parameters[name] = entry["value"] if list(entry) == ["value"] else entry
+    document["parameters"] = parameters
+    if graph.initial:
+        document["initial"] = {name: number(size) for name, size in graph.initial.items()}
+    if graph.descriptions:
+        document["classes"] = graph.descriptions
+    return tomlkit.dumps(document)

@@ -1,0 +1,1 @@
+"""The flow graph and its equations, regimes, totals and reductions."""

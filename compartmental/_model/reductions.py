@@ -1,0 +1,186 @@
+"""Smaller and rescaled systems."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from .._algebra.balls import midpoint
+from .._algebra.graphs import reachable, strong_components
+from .._algebra.rational import Rat, collect, from_monomial, total, variable
+from .._base.errors import Gap, InputError
+from .._notation import tree
+from .._notation.writing import Writer
+from .declaration import declare
+from .graph import FlowGraph
+from .system import Branch, System, Total
+
+
+def with_totals_fixed(value: Rat, totals: Sequence[Total], states: frozenset[str]) -> Rat:
+    """Each factor that is a function of conserved totals alone, with the totals' names in it."""
+    for fixed in totals:
+        last = list(fixed.weights)[-1]
+        solved = {last: variable(last) + (variable(fixed.name) - fixed.sum) / fixed.weights[last]}
+        for factor, exponent in value.factors() if value else ():
+            if fixed.weights.keys() <= factor.free:
+                changed = factor.subs(solved)
+                if len(changed.free & states) < len(factor.free & states) - (len(fixed.weights) > 1):
+                    value = value * (changed / factor) ** exponent
+    return value
+
+
+def held_rates(system: System, branch: Branch) -> dict[str, Rat]:
+    """The right-hand sides with conserved totals as constants."""
+    if not system.conserved:
+        return branch.rates
+    return {
+        name: total(with_totals_fixed(term, system.conserved, system.states) for term in terms)
+        for name, terms in branch.terms.items()
+    }
+
+
+def feedback_classes(system: System) -> list[str]:
+    """The classes that are left when those that feed nothing back are dropped."""
+    needs: dict[str, set[str]] = {name: set() for name in system.compartments}
+    for branch in system.branches:
+        for name, rate in held_rates(system, branch).items():
+            needs[name] |= rate.free & system.states
+    cyclic = [name for block in strong_components(needs) if len(block) > 1 for name in block]
+    kept = reachable(needs, cyclic)
+    return [name for name in system.compartments if name in kept or not cyclic]
+
+
+def limit_totals(system: System, branch: Branch) -> list[tuple[Total, Rat]]:
+    """The populations with N' = Λ - μN, each with its limit Λ/μ."""
+    found = []
+    for members in system.populations:
+        change = total(branch.rates[name] for name in members)
+        slope = change.diff(members[0])
+        rest = change - slope * total(map(variable, members))
+        if slope and rest and not (slope.free | rest.free) & system.states:
+            found.append((system.total(members), -rest / slope))
+    return found
+
+
+def rates_over(system: System, branch: Branch, over: Sequence[str]) -> dict[str, Rat]:
+    """The closed system in the classes `over`; the others are dropped, or follow from a total."""
+    rates = {name: rate for name, rate in held_rates(system, branch).items() if name in over}
+    sums = [(t, variable(t.name)) for t in system.conserved] + limit_totals(system, branch)
+    for fixed, size in sums:
+        dropped = [name for name in fixed.weights if name not in over]
+        if dropped:
+            solved = {dropped[0]: variable(dropped[0]) + (size - fixed.sum) / fixed.weights[dropped[0]]}
+            rates = {name: rate.subs(solved) for name, rate in rates.items()}
+    if needed := frozenset().union(*(rate.free for rate in rates.values())) & system.states - set(over):
+        raise Gap("not_closed", names=", ".join(sorted(needed)))
+    return {name: rates[name] for name in over}
+
+
+def independent_classes(system: System) -> list[str]:
+    """All classes but one of each conserved total: those within which stability is judged."""
+    dropped = {list(t.weights)[-1] for t in system.conserved}
+    return [name for name in system.compartments if name not in dropped]
+
+
+def within_totals(system: System, J: list[list[Rat]]) -> list[list[Rat]]:
+    """The Jacobian on the plane of the conserved totals, in the independent classes."""
+    index = {name: i for i, name in enumerate(system.compartments)}
+    kept = independent_classes(system)
+
+    def entry(row: list[Rat], name: str) -> Rat:
+        laws = ((t.weights, list(t.weights)[-1]) for t in system.conserved)
+        return row[index[name]] - total(row[index[last]] * (w[name] / w[last]) for w, last in laws if name in w)
+
+    return [[entry(J[index[i]], j) for j in kept] for i in kept] if system.conserved else J
+
+
+def reduced(graph: FlowGraph) -> FlowGraph:
+    """The model without the classes that feed nothing back. A conserved total becomes a parameter."""
+    system = System(graph)
+    kept = feedback_classes(system)
+    totals = [t for t in system.conserved if t.name in graph.definitions and not t.weights.keys() <= set(kept)]
+    tables = _tables(graph)
+    tables["parameters"] |= {t.name: {"value": _value(system, t.name)} for t in totals}
+    definitions = {n: f for n, f in graph.definitions.items() if n not in tables["parameters"]}
+    gone = system.states - set(kept)
+    for name, formula in list(definitions.items()):
+        if gone.intersection(formula.symbols):
+            gone |= {name}
+            del definitions[name]
+    equations = {name: graph.equations[name] for name in kept}
+    if any(gone.intersection(formula.symbols) for formula in equations.values()):
+        write = Writer(list(graph.parameters), kept, system.domain)
+        equations = {n: write.by_terms(r) for n, r in rates_over(system, system.branches[0], kept).items()}
+    for section in ("initial", "new_infections", "disease_free"):
+        tables[section] = {name: f for name, f in getattr(graph, section).items() if name in kept}
+    if graph.infected is not None:
+        tables["infected"] = [name for name in graph.infected if name in kept]
+    return replace(declare(tables | {"equations": equations, "definitions": definitions}), warnings=())
+
+
+def in_proportions(graph: FlowGraph) -> FlowGraph:
+    """The system for x = X/N. By the quotient rule x' = X'/N - x·N'/N, also where N varies."""
+    system = System(graph)
+    if len(system.branches) > 1:
+        raise InputError("a piecewise model cannot be rescaled.", "Its switch depends on the size of the population.")
+    branch, shares = system.branches[0], {}
+    groups = [members for members in system.populations if len(members) > 1]
+    for name in (name for members in groups for name in members):
+        shares[name] = system.names.fresh(name.lower() if name.lower() != name else f"{name}_p", numbered=False)
+    sizes = {system.total(members).name: members for members in groups}
+    size_of = {name: size for size, members in sizes.items() for name in members}
+    growth = {size: total(branch.rates[name] for name in members) for size, members in sizes.items()}
+    whole = [system.total(members) for members in groups]
+    scaled = {name: variable(shares[name]) * variable(size_of[name]) for name in shares}
+
+    def rescale(rate: Rat) -> Rat:
+        return with_totals_fixed(rate, whole, system.states).subs(scaled)
+
+    rates = {}
+    for name, terms in branch.terms.items():
+        change = [rescale(term) for term in terms]
+        if name in shares:
+            size = variable(size_of[name])
+            change = [t / size for t in change] + [-variable(shares[name]) * rescale(growth[size_of[name]]) / size]
+        rates[shares.get(name, name)] = change
+    used = frozenset().union(*(t.free for terms in rates.values() for t in terms))
+    tables = _tables(graph)
+    for size_name in sorted(used & sizes.keys()):
+        if growth[size_name]:
+            rates[size_name] = [rescale(term) for name in sizes[size_name] for term in branch.terms[name]]
+        else:
+            tables["parameters"][size_name] = {"value": _value(system, size_name)}
+    write = Writer(list(graph.parameters), rates, system.domain)
+    tables["equations"] = {name: _as_terms(total(terms), list(rates), write) for name, terms in rates.items()}
+    if graph.initial:
+        start = {name: graph.initial.get(name, tree.ZERO) for name in graph.compartments}
+        sums = {size: tree.add(start[name] for name in members) for size, members in sizes.items()}
+        ratios = {shares.get(n, n): tree.div(f, sums[size_of[n]]) if n in shares else f for n, f in start.items()}
+        tables["initial"] = {n: write(system.value(f)) for n, f in (ratios | sums).items() if n in rates}
+    if graph.infected is not None:
+        tables["infected"] = [shares.get(name, name) for name in graph.infected]
+    return replace(declare(tables), warnings=())
+
+
+def _as_terms(rate: Rat, states: list[str], write: Writer) -> tree.Node:
+    terms = []
+    for monomial, coefficient in collect(rate, states).items():
+        shape = [tree.power(tree.sym(n), e) for n, e in monomial]
+        parts = [coefficient] if coefficient.coefficient_sign() else _monomials(coefficient)
+        terms += [tree.div(tree.mul([write(part), *shape]), write(rate.den)) for part in parts]
+    return tree.add(sorted(terms, key=lambda term: term.op == "neg"))
+
+
+def _monomials(poly: Rat) -> list[Rat]:
+    return [from_monomial(m, poly.ring) * c for m, c in poly.terms()]
+
+
+def _value(system: System, name: str) -> Fraction | None:
+    return midpoint(system.point[name]) if name in system.point else None
+
+
+def _tables(graph: FlowGraph) -> dict[str, Any]:
+    parameters = {name: vars(parameter) for name, parameter in graph.parameters.items()}
+    return {"title": graph.title, "source": graph.source, "parameters": parameters, "assume": list(graph.assume)}

@@ -1,0 +1,98 @@
+"""Piecewise rates as regimes, each a smooth system with the conditions under which it applies."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+
+from .._algebra.rational import Rat, ring_of
+from .._base import limits
+from .._base.errors import Gap
+from .._notation import tree
+from .._notation.meaning import to_rat
+from .._notation.tree import Node
+from .graph import FlowGraph
+
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+Choice = Callable[[Node], Node | None]
+
+
+class Expander:
+    """Formulas as rational functions, with definitions written out but for those in `kept`."""
+
+    def __init__(self, graph: FlowGraph, choose: Choice | None = None, kept: Collection[str] = ()) -> None:
+        self.graph, self.choose, self.kept = graph, choose, kept
+        self.ring = ring_of(frozenset([*graph.parameters, *graph.equations, *kept]))
+        self._meanings: dict[str, Rat] = {}
+        self._values: dict[Node, Rat] = {}
+
+    def __call__(self, node: Node) -> Rat:
+        if node not in self._values:
+            chosen = node.rewritten(self.choose) if self.choose else node
+            self._values[node] = to_rat(chosen, self._meaning, self.ring)
+        return self._values[node]
+
+    def _meaning(self, name: str) -> Rat | None:
+        if name not in self.graph.definitions or name in self.kept:
+            return None
+        for earlier, formula in self.graph.definitions.items():  # in order, so that chains do not recurse
+            if name in self._meanings:
+                break
+            if earlier not in self._meanings:
+                self._meanings[earlier] = self(formula)
+        return self._meanings[name]
+
+
+def opaque(node: Node) -> Node | None:
+    """Cases as an unknown function of their parts, for work that does not look inside."""
+    if node.op != "cases":
+        return None
+    pieces = [p for case in node.args for part in case.args for p in (part.args if part.op == "rel" else [part])]
+    return tree.call("cases", *(p.rewritten(opaque) for p in pieces))
+
+
+def regimes(graph: FlowGraph) -> list[tuple[tuple[Node, ...], Choice | None]]:
+    """For each regime: its conditions, and the rewriting that picks its pieces."""
+    formulas = [*graph.equations.values(), *graph.definitions.values()]
+    switches = dict.fromkeys(n for f in formulas for n in f.walk() if _is_switch(n, graph))
+    found: list[tuple[tuple[Node, ...], dict[Node, Node]]] = [((), {})]
+    for switch in switches:
+        found = [((*held, *more), picks | {switch: piece}) for held, picks in found for more, piece in _pieces(switch)]
+        if len(found) > limits.REGIMES:
+            raise Gap("too_many_regimes", limit=limits.REGIMES)
+    return [(tuple(dict.fromkeys(held)), _picking(picks) if picks else None) for held, picks in found]
+
+
+def _picking(picks: dict[Node, Node]) -> Choice:
+    def choose(node: Node) -> Node | None:
+        return picks[node].rewritten(choose) if node.op in ("call", "cases") and node in picks else None
+
+    return choose
+
+
+def _is_switch(node: Node, graph: FlowGraph) -> bool:
+    bends = node.op == "call" and node.text in ("min", "max", "abs") and bool(graph.varying.intersection(node.symbols))
+    return bends or node.op == "cases"
+
+
+def _pieces(switch: Node) -> Iterator[tuple[list[Node], Node]]:
+    if switch.op == "cases":
+        earlier: list[Node] = []
+        for case in switch.args:
+            # 0 < I is taken to hold at I = 0 too, where authors leave the rate unstated.
+            own = [c for condition in case.args[1:] for c in tree.links(condition) if not _is_floor(c, switch)]
+            yield (own if case.args[1:] else list(earlier)), case.args[0]
+            if len(own) == 1 and own[0].text in _OPPOSITE:
+                earlier.append(Node("rel", own[0].args, _OPPOSITE[own[0].text]))
+            elif any(not other.args[1:] for other in switch.args) and case.args[1:]:
+                raise Gap("otherwise")
+        return
+    options = [switch.args[0], tree.neg(switch.args[0])] if switch.text == "abs" else list(switch.args)
+    sign = "<" if switch.text == "min" else ">"
+    for i, option in enumerate(options):
+        wins = [tree.rel(option, f"{sign}=", other) for other in options[i + 1 :]]
+        yield [tree.rel(other, _OPPOSITE[f"{sign}="], option) for other in options[:i]] + wins, option
+
+
+def _is_floor(link: Node, switch: Node) -> bool:
+    has_own_case = any(c.op == "rel" and c.text in ("=", "<=") and c.args[1] == tree.ZERO for c in switch.walk())
+    return link.args[0] == tree.ZERO and link.text in ("<", "<=") and link.args[1].op == "sym" and not has_own_case

@@ -1,0 +1,195 @@
+"""A model compiled to exact equations, with the domain of its parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from .._algebra.abbreviations import Abbreviations
+from .._algebra.balls import Number, evaluate, exact
+from .._algebra.conditions import POSITIVE, REAL, Condition, Interval
+from .._algebra.domain import Domain, sign_at
+from .._algebra.matrices import Matrix, jacobian
+from .._algebra.rational import ZERO, Rat, product, total, variable
+from .._base.errors import Gap
+from .._notation import tree
+from .._notation.meaning import to_conditions
+from .._notation.names import parts
+from .._notation.tree import Node
+from .graph import Flow, FlowGraph
+from .regimes import Choice, Expander, regimes
+from .terms import is_complement
+from .totals import Weights, conservation_laws, populations
+
+
+class Branch:
+    """The smooth system of one regime. A model without piecewise rates has one, with no conditions."""
+
+    def __init__(self, graph: FlowGraph, regime: tuple[Node, ...], choose: Choice | None) -> None:
+        self.graph, self.regime, self.choose = graph, regime, choose
+        self.value = Expander(graph, choose)
+        self.conditions = [c for condition in regime for c in to_conditions(condition, self.value)]
+        self.flows = [(flow, rate) for flow in graph.flows if (rate := self.value(flow.rate))]
+        self.terms: dict[str, list[Rat]] = {name: [] for name in graph.compartments}
+        for flow, rate in self.flows:
+            if flow.source:
+                self.terms[flow.source].append(-rate)
+            if flow.target:
+                self.terms[flow.target].append(rate)
+
+    @cached_property
+    def rates(self) -> dict[str, Rat]:
+        return {name: total(terms) for name, terms in self.terms.items()}
+
+    @cached_property
+    def jacobian(self) -> Matrix:
+        return jacobian(self.rates.values(), self.graph.compartments)
+
+    @cached_property
+    def denominators(self) -> list[Rat]:
+        states = frozenset(self.terms)
+        return list(dict.fromkeys(rate.den for _, rate in self.flows if rate.den.free & states))
+
+
+@dataclass(frozen=True)
+class Total:
+    """A weighted sum of classes, with the name that stands for its value."""
+
+    name: str
+    weights: Weights
+
+    @property
+    def sum(self) -> Rat:
+        return total(variable(name) * weight for name, weight in self.weights.items())
+
+    @property
+    def node(self) -> Node:
+        return tree.add(tree.mul([tree.num(w), tree.sym(name)]) for name, w in self.weights.items())
+
+
+class System:
+    def __init__(self, graph: FlowGraph) -> None:
+        if graph.depends_on_time:
+            raise Gap("time_dependent")
+        self.graph, self.compartments = graph, graph.compartments
+        self.states = frozenset(self.compartments)
+        self._ranges = {n: p.range for n, p in graph.parameters.items() if p.range != POSITIVE}
+        self.names = Abbreviations([*graph.parameters, *graph.equations, *graph.definitions, "R0"], self._ranges)
+        self.point: dict[str, Number] = {name: exact(value) for name, value in graph.values.items()}
+        self.totals: dict[str, Total] = {}  # those whose value is a constant of the formulas
+        self._sums: dict[frozenset[tuple[str, Fraction]], Total] = {}
+        self.force_names: dict[Rat, str] = {}
+        self.assumptions: list[Condition] = []
+        branches = [Branch(graph, *regime) for regime in regimes(graph)]
+        self.value = branches[0].value
+        self.domain = Domain(self._ranges, [c for a in graph.assume for c in to_conditions(a, self.value)])
+        self.assumptions += self.domain.conditions
+        self.branches = [b for b in branches if len(branches) < 3 or not self.domain.given(*b.conditions).is_empty()]
+        self.kept = self._name_definitions()
+        self._assume_rates_positive()
+
+    def _name_definitions(self) -> list[str]:
+        """Register the author's abbreviations. Returns the involved ones, which are not written out."""
+        constant = [name for name in self.graph.definitions if name not in self.graph.varying]
+        values = {name: self.value(tree.sym(name)) for name in constant}
+        kept = [n for n, v in values.items() if v.den.size > 1 or v.size > 8]
+        brief = Expander(self.graph, self.value.choose, kept)
+        for name, value in values.items():
+            if name in kept and self.sign_at_values(value) != -1:
+                self.domain = self.assuming(self.domain, value, self.assumptions)
+            meaning = brief(self.graph.definitions[name])
+            if meaning.size > 1 or name in kept:
+                self.names.define(name, meaning, self.domain.sign(value) > 0)
+        return kept
+
+    def _assume_rates_positive(self) -> None:
+        """A factor 1 - p in a rate says that p < 1, unless its value says otherwise."""
+        formulas = [*(flow.rate for flow in self.graph.flows), *self.graph.definitions.values()]
+        shares = dict.fromkeys(n for f in formulas for n in f.walk() if is_complement(n, ()))
+        for share in (self.value(n) for n in shares if not self.graph.varying.intersection(n.symbols)):
+            sign = self.sign_at_values(share)
+            if sign == -1 or share.is_constant or self.domain.holds(Condition(share, ">=")):
+                continue
+            (name, *others) = share.free
+            if not others and share == 1 - variable(name) and name not in self._ranges:
+                self._ranges[name] = Interval(high=Fraction(1), high_closed=sign == 0)
+                self.domain = Domain(self._ranges, self.domain.conditions)
+                self.assumptions.append(Condition(share, ">=" if sign == 0 else ">"))
+            elif sign != 0:
+                self.domain = self.assuming(self.domain, share, self.assumptions)
+
+    def sign_at_values(self, value: Rat) -> int | None:
+        if not self.names.roots(value) <= self.point.keys():
+            return None
+        try:
+            return sign_at(value, self.names.completed(self.point, [value]))
+        except Gap:
+            return None
+
+    def assuming(self, domain: Domain, value: Rat, record: list[Condition]) -> Domain:
+        """The domain narrowed so that `value` is positive; the new conditions are added to `record`."""
+        if domain.plain_sign(value) > 0:
+            return domain
+        value = self.names.expand(value)
+        if domain.sign(value) > 0:
+            return domain
+        open_factors = [f for f, e in value.factors() if e % 2 and not domain.sign(f)]
+        signs = [self.sign_at_values(f) for f in open_factors]
+        if all(signs) and open_factors:
+            new = [Condition(f * (s or 1)) for f, s in zip(open_factors, signs, strict=True)]
+        else:
+            rest = product(open_factors)
+            new = [Condition(rest * sign if (sign := domain.sign(value / rest)) else value)]
+        record += new
+        return domain.given(*new)
+
+    @cached_property
+    def conserved(self) -> list[Total]:
+        laws = conservation_laws(self.compartments, *(branch.terms for branch in self.branches))
+        return [self.constant_total(law) for law in laws]
+
+    @cached_property
+    def populations(self) -> list[list[str]]:
+        return populations(self.compartments, self.graph.flows, (t.weights for t in self.conserved))
+
+    def total(self, weights: Mapping[str, Fraction] | Iterable[str]) -> Total:
+        """The sum with a name: the author's, if there is a definition of it."""
+        table = dict(weights) if isinstance(weights, Mapping) else dict.fromkeys(weights, Fraction(1))
+        key = frozenset(table.items())
+        if key not in self._sums:
+            nameless = Total("", table)
+            own = [n for n in self.graph.definitions if self.value(tree.sym(n)) == nameless.sum]
+            subscripts = {parts(name)[1] for name in table}
+            suffix = "".join(f"_{s}" for s in subscripts.pop()) if len(subscripts) == 1 else ""
+            free = [s + suffix for s in "NMPT" if (s + suffix).replace("_", "") not in self.names.taken]
+            name = own[0] if own else self.names.fresh(free[0] if free else "N", numbered=False)
+            self._sums[key] = Total(name, table)
+        return self._sums[key]
+
+    def constant_total(self, weights: Mapping[str, Fraction] | Iterable[str]) -> Total:
+        """A sum whose value at time 0 is a constant of the formulas."""
+        found = self.total(weights)
+        self.totals[found.name] = found
+        if min(found.weights.values()) < 0:
+            self._ranges[found.name] = REAL
+        if self.graph.initial:
+            size = found.sum.subs({c: self.value(self.graph.initial.get(c, tree.ZERO)) for c in found.weights})
+            if size.free <= self.point.keys():
+                self.point[found.name] = evaluate(size, self.point)
+        return found
+
+    def inflows(self, branch: Branch, name: str) -> list[tuple[Flow, Rat]]:
+        return [(flow, rate) for flow, rate in branch.flows if flow.target == name]
+
+    def values_for(self, values: Iterable[Rat]) -> dict[str, Number]:
+        """The parameter values, and those of the abbreviations in `values`."""
+        listed = list(values)
+        missing = sorted(frozenset().union(*map(self.names.roots, listed)) - self.point.keys() - self.states)
+        if missing:
+            raise Gap("no_initial" if set(missing) <= self.totals.keys() else "no_values", names=", ".join(missing))
+        return self.names.completed(self.point, listed)
+
+    def zeros(self, names: Iterable[str]) -> dict[str, Rat]:
+        return dict.fromkeys(names, ZERO)

@@ -1,0 +1,1 @@
+"""Values at given parameters, and simulation."""

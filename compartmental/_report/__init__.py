@@ -1,0 +1,1 @@
+"""Records become one list of blocks; each output format renders that list."""
