@@ -123,8 +123,7 @@ def apply(problem: Problem, step: Step) -> list[Problem] | None:
             and problem.shows(Condition(rest, goal.relation))
         )
     elif isinstance(step, Given):
-        goal = problem.stripped(goal)
-        closed = any(_implies(fact, goal) for fact in problem.facts)
+        closed = any(_implies(f, problem.stripped(goal)) for f in problem.facts if f.value.divides(goal.value))
     else:
         opposites = [f.negated() for f in problem.facts if f.relation != "="]
         closed = any(problem.denies(f) or any(_implies(f, o) for o in opposites) for f in problem.facts)
@@ -178,7 +177,9 @@ def _slack(problem: Problem, step: Slack) -> list[Problem] | None:
     def moved(condition: Condition) -> Condition:
         return Condition(condition.value.cleared(name, value), condition.relation)
 
-    return [replace(signs, goal=moved(problem.goal)).adding(map(moved, kept))]
+    untouched = tuple(f for f in kept if name not in f.value.variables and f in facts)
+    changed = (moved(f) for f in kept if f not in untouched)
+    return [replace(signs, goal=moved(problem.goal), facts=untouched).adding(changed)]
 
 
 def leaf_terms(problem: Problem, certificate: Certificate) -> int:

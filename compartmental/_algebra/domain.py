@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import islice
 
 from .._base.errors import Undefined
@@ -12,7 +13,7 @@ from .balls import Number, evaluate, sign_of
 from .certificates import Certificate, Problem, leaf_terms, verify
 from .conditions import NONNEGATIVE, POSITIVE, REAL, Condition, Interval
 from .rational import ATOMS, ONE, ZERO, Rat, product, variable
-from .sampling import samples
+from .sampling import place, samples
 from .search import Search
 
 _BUDGET = 60
@@ -55,13 +56,24 @@ class Domain:
 
     def plain_sign(self, value: Rat, strict: bool = True) -> int:
         """The sign that the coefficients and the ranges show, or 0. Quick."""
-        sign = 1
-        for poly in (value.num, value.den):
-            if poly.is_constant or not any(n[0] == "@" or n in self.ranges for n in poly.variables):
-                sign *= poly.coefficient_sign()
-            else:
-                relation = ">" if strict else ">="
-                sign *= next((s for s in (1, -1) if self._certify(Condition(poly * s, relation), False)), 0)
+        return self._polynomial_sign(value.num, strict) * self._polynomial_sign(value.den, strict)
+
+    def _polynomial_sign(self, poly: Rat, strict: bool) -> int:
+        ranged = {n: self._range(n) for n in sorted(poly.variables) if n[0] == "@" or n in self.ranges}
+        if any(r.low is None or r.low < 0 for r in ranged.values()):
+            signs = (1, -1) if all(r.low is not None or r.high is not None for r in ranged.values()) else ()
+            return next((s for s in signs if self._certify(Condition(poly * s, ">" if strict else ">="), False)), 0)
+        sign = poly.coefficient_sign()
+        bounded = {n: r for n, r in ranged.items() if r.low or r.high is not None}
+        # Mixed signs at one inner point of the ranges cannot be cured by mapping them.
+        if not sign and bounded and poly.subs({n: place(Fraction(1), r) for n, r in bounded.items()}).num.coefficient_sign():
+            mapped = poly
+            for name, r in bounded.items():
+                z, low = poly.ring.variable(name), r.low or 0
+                mapped = mapped.cleared(name, low + z if r.high is None else (low + r.high * z) / (1 + z))
+            sign = mapped.coefficient_sign()
+        if sign and strict and any(r.low_closed or r.high_closed for r in ranged.values()):
+            return sign if self._certify(Condition(poly * sign), False) else 0
         return sign
 
     def sign(self, value: Rat) -> int:
@@ -84,7 +96,7 @@ class Domain:
             return Proof() if condition.relation == ">=" else None
         if value.is_polynomial or self.plain_sign(value.den) > 0:
             condition = Condition(value.num, condition.relation)
-            if proof := self._certify(condition, False):
+            if self.plain_sign(value.num, False) > 0 and (proof := self._certify(condition, False)):
                 return proof
         if self._is_refuted(condition):
             return None

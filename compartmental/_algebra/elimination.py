@@ -7,6 +7,7 @@ an unknown that it holds linearly. The cases are disjoint, so no solution is los
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from .._base.clock import tick, time_limit
@@ -38,6 +39,7 @@ class _Case:
     steps: tuple[tuple[str, Rat], ...] = ()
     positive: frozenset[str] = frozenset()
     nonzero: tuple[Rat, ...] = ()
+    divisors: tuple[Rat, ...] = ()  # divided by, as they are not zero while the unknowns are not negative
 
 
 @dataclass(frozen=True, order=True)
@@ -62,12 +64,25 @@ class Elimination:
         self._signs: dict[tuple[Rat, frozenset[str]], int] = {}
         # Conditions on the parameters alone, on which there may be further solutions.
         self.exceptional: list[Rat] = []
+        self.unexplored = False  # whether a case with a vanishing leading coefficient was left out
 
     def solve(
-        self, equations: Iterable[Rat], nonzero: Iterable[Rat] = (), positive: Iterable[str] = ()
+        self, equations: Iterable[Rat], nonzero: Iterable[Rat] = (), positive: Iterable[str] = (), faces: Iterable[str] = ()
     ) -> list[Solution]:
-        start = self._unequal(_Case(tuple((e.num,) for e in equations), positive=frozenset(positive)), nonzero)
-        return list(self._explore(start)) if start else []
+        """Each way for the unknowns in `faces` to vanish is solved apart, so that a hard one spoils no other."""
+        cases = [self._unequal(_Case(tuple((e.num,) for e in equations), positive=frozenset(positive)), nonzero)]
+        for name in faces:
+            cases = [fork for case in cases if case for fork in self._zero_or_not(case, name)]
+        found: list[Solution] = []
+        for case in filter(None, cases):
+            try:
+                with time_limit(share=0.5 if len(cases) > 1 else 1):
+                    found += list(self._explore(case))
+            except (TooLarge, OutOfTime) as gap:
+                if len(cases) == 1:
+                    raise
+                found += [replace(s, failure=gap) for s in self._leaf(case)]
+        return found
 
     def _sign(self, poly: Rat, positive: frozenset[str] | None) -> int:
         """The strict sign; with None for `positive`, the sign allowing zero."""
@@ -95,7 +110,7 @@ class Elimination:
         for value in values:
             if not value:
                 return None
-            for factor, _ in value.num.factors():
+            for factor in self._factors(value.num, case):
                 if factor.size == 1 and factor.variables <= self._all:
                     positive |= factor.variables
                 elif factor not in nonzero and not self._sign(factor, case.positive):
@@ -110,7 +125,7 @@ class Elimination:
                 continue
             if any(part.size > _LARGEST_EQUATION for part in equation):
                 raise TooLarge
-            factors = dict.fromkeys(f for part in equation for f, _ in part.factors())
+            factors = dict.fromkeys(f for part in equation for f in self._factors(part, case))
             live = [f for f in factors if f not in case.nonzero and not self._sign(f, case.positive)]
             constant = [f for f in live if not f.free & self._all]
             if self.names and not all(map(self.names.is_nonzero, constant)):
@@ -127,12 +142,25 @@ class Elimination:
         self.exceptional += [f for f in doubtful if f not in self.exceptional]
         return replace(case, equations=tuple(dict.fromkeys(kept)))
 
+    def _factors(self, poly: Rat, case: _Case) -> list[Rat]:
+        """Long equations with named coefficients are only freed of the factors already known."""
+        if poly.size < 300 or not self.names or not poly.variables & self.names.meaning.keys():
+            return [factor for factor, _ in poly.factors()]
+        found = []
+        for factor in (*map(poly.ring.variable, sorted(poly.variables)), *case.divisors, *case.nonzero):
+            while factor.size < 60 and (rest := poly / factor).is_polynomial:
+                poly = rest
+                found.append(factor)
+        return found if poly.is_constant else [*found, poly / poly.lead]
+
     def _assigned(self, case: _Case, name: str, value: Rat, used: Rat | None = None) -> _Case | None:
         def moved(poly: Rat) -> Rat:
             if name not in poly.free:
                 return poly
             return poly.subs({name: value}).num if poly.atoms else poly.cleared(name, value)
 
+        if self.names and value.size > 1 and not value.free & self._all and sum(e[0].size for e in case.equations if e != (used,)) > 100:
+            value = self.names.name(value, f"{name.removesuffix('_star')}_bar", numbered=False, positive=self.domain.sign(value) > 0)
         try:
             equations = [tuple(map(moved, e)) for e in case.equations if e != (used,)]
             changed = [moved(f) for f in case.nonzero if name in f.free]
@@ -141,7 +169,10 @@ class Elimination:
         if value and self._sign(value.num, None) * self._sign(value.den, None) < 0:
             equations.append((value.num,))  # it is not positive, so it must be zero
         nonzero = tuple(f for f in case.nonzero if name not in f.free)
-        grown = _Case(tuple(equations), (*case.steps, (name, value)), case.positive, nonzero)
+        divisors = [*map(moved, case.divisors), *(f for f in self._factors(value.den, case) if f.free & self._all)]
+        changed += [f for f in divisors if not self._sign(f, None)]
+        kept = tuple(dict.fromkeys(f for f in divisors if f.free & self._all and self._sign(f, None)))
+        grown = _Case(tuple(equations), (*case.steps, (name, value)), case.positive, nonzero, kept)
         return self._unequal(grown, [*changed, value] if name in case.positive else changed)
 
     def _pivots_of(self, equation: Rat, positive: frozenset[str]) -> list[_Pivot]:
@@ -154,7 +185,7 @@ class Elimination:
                     offset, slope = equation.coefficients(name)
                     varies = bool(slope.free & self._all)
                     unsigned = bool(offset) and not self._sign(offset, None)
-                    rank = unsigned, name in self.late, varies, equation.size, -self.unknowns.index(name)
+                    rank = unsigned, name in self.late, self._transcendental(equation), varies, equation.size, -self.unknowns.index(name)
                     safe = bool(self._sign(slope, positive))
                     self._pivots[key].append(_Pivot(rank, name, equation, offset, slope, safe))
         return self._pivots[key]
@@ -164,9 +195,14 @@ class Elimination:
         while case:
             tick()
             simple = [e[0] for e in case.equations if len(e) == 1]
+            if self.names and len(simple) == len(case.equations) == 2 and sum(e.size for e in simple) > 10 * _NAMED_ABOVE:
+                simple = [self._named(e) for e in simple]
+                case = replace(case, equations=tuple((e,) for e in simple))
             pivots = [p for e in simple for p in self._pivots_of(e, case.positive)]
             best = min((p for p in pivots if p.safe), default=None)
-            forks = None if best and not best.rank[0] else self._forks(case, simple, bool(best))
+            smallest = min((sum(f.size for f in e) for e in case.equations if len(e) > 1), default=_LARGEST_EQUATION)
+            easy = best and not best.rank[0] and best.equation.size <= 4 * smallest
+            forks = None if easy else self._forks(case, simple, bool(best and not best.rank[0]))
             if forks is not None:
                 for fork in forks:
                     yield from self._explore(fork)
@@ -215,7 +251,7 @@ class Elimination:
             return
         try:
             with time_limit(share=0.5):
-                found = [s for fork in self._divide(case, equations) for s in self._explore(fork)]
+                found = list(self._divide(case, equations))
         except (TooLarge, OutOfTime) as gap:
             found = [replace(s, failure=gap) for s in self._leaf(case)]
         yield from found
@@ -239,7 +275,7 @@ class Elimination:
                 self.exceptional.append(condition)
         return True
 
-    def _divide(self, case: _Case, equations: list[Rat]) -> Iterator[_Case | None]:
+    def _divide(self, case: _Case, equations: list[Rat]) -> Iterator[Solution]:
         """One step of Euclid's algorithm, in the unknown and equation of least degree."""
         if self.names and len(equations) > 1 and sum(e.size for e in equations) > _NAMED_ABOVE:
             equations = [self._named(e) for e in equations]
@@ -250,27 +286,39 @@ class Elimination:
             raise TooLarge
         divisor, name = min(shared, key=lambda c: (c[0].degree(c[1]), sum(e.degree(c[1]) for e in equations), c[0].size))
         lead, degree = divisor.coefficients(name)[-1], divisor.degree(name)
+        if self.names and not any(map(self.names.is_nonzero, collect(lead, self._all).values())):
+            raise TooLarge
         tail = divisor - lead * variable(name) ** degree
         others = [e for e in equations if e is not divisor]
-        yield replace(case, equations=tuple((e,) for e in (lead, tail, *others)))
+        degenerate = replace(case, equations=tuple((e,) for e in (lead, tail, *others)))
+        if not self.names:
+            yield from self._explore(degenerate)
+        elif not self._sign(lead, case.positive):
+            try:
+                if len((lead.free | tail.free) & self._all) > 1 and lead.free & self._all:
+                    raise TooLarge
+                yield from list(self._explore(degenerate))
+            except TooLarge:
+                self.unexplored = True
         usual = self._unequal(case, [lead])
         if usual and degree == 1:
-            yield self._assigned(usual, name, -tail / lead, divisor)
+            yield from self._explore(self._assigned(usual, name, -tail / lead, divisor))
         elif usual:
             for i, other in enumerate(others):
                 while other.degree(name) >= degree:
                     shift = variable(name) ** (other.degree(name) - degree)
                     other = other * lead - other.coefficients(name)[-1] * shift * divisor
                 others[i] = other
-            yield replace(usual, equations=tuple((e,) for e in (divisor, *others)))
+            yield from self._explore(replace(usual, equations=tuple((e,) for e in (divisor, *others))))
 
     def _named(self, equation: Rat) -> Rat:
         """The equation with a name for each long coefficient."""
         assert self.names
         terms = []
         for monomial, coefficient in collect(equation, self._all).items():
-            if not self.names.is_nonzero(coefficient):
-                continue
+            with suppress(TooLarge):  # a coefficient that cannot be shown to vanish does no harm here
+                if not self.names.is_nonzero(coefficient):
+                    continue
             if coefficient.size > 1 or len(coefficient.variables) > 2:
                 sign = self.domain.plain_sign(coefficient)
                 named = self.names.name(coefficient * (sign or 1), self.names.stem("c", "q"), positive=bool(sign))
@@ -285,13 +333,14 @@ class Elimination:
         try:
             for name, value in reversed(case.steps):
                 value = value.subs({n: values[n] for n in value.free & solved.keys()})
-                if self.names and value.size > 3 * _NAMED_ABOVE and (roots or len(self.unknowns) > 20):
+                named = self.names and roots and value.variables & self.names.meaning.keys()
+                if self.names and value.size > (8 if named else 3 * _NAMED_ABOVE) and (roots or len(self.unknowns) > 20):
                     value = self.names.name(value, self.names.stem("y", "z"))
                 values[name] = value
         except Undefined:
             return
         for name, value in values.items():
-            if value and self._sign(value.num, case.positive) * self._sign(value.den, case.positive) < 0:
+            if value and value.size < 200 and self._sign(value.num, case.positive) * self._sign(value.den, case.positive) < 0:
                 return
             if name in case.positive and not value:
                 return

@@ -31,12 +31,13 @@ class Search:
 
     def prove(self, problem: Problem, depth: int = 0) -> Certificate | None:
         tick()
-        for leaf in (Coefficients(), *((Contradiction(), Given()) if problem.facts else ())):
+        if apply(problem, Coefficients()) is not None:
+            return Certificate(Coefficients())
+        if step := _range_step(problem):
+            return self._take(problem, step, depth)
+        for leaf in (Contradiction(), Given()) if problem.facts else ():
             if apply(problem, leaf) is not None:
                 return Certificate(leaf)
-        step = _range_step(problem)
-        if step is not None:
-            return self._take(problem, step, depth)
         if not self.thorough:
             return None
         for step in islice(_fact_steps(problem), 4 if depth < 7 else 0):

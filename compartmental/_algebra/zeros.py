@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import product
 
-from .._base.clock import tick
-from .._base.errors import Gap, TooLarge, Undefined
+from .._base.errors import Gap, TooLarge
 from .balls import Number, between, evaluate, exact, is_exact, midpoint, roots_in, sign_of
-from .rational import Rat, together
+from .domain import sign_at
+from .rational import Rat, together, variable
 from .spectra import enclose_zero
+
+_CUT = Fraction(1009, 997)  # bisection points are odd numbers, to miss simple roots
 
 
 def positive_zeros(equations: Sequence[Rat], names: Sequence[str], signed: Sequence[Rat] = ()) -> list[dict[str, Number]]:
@@ -73,41 +75,33 @@ def _without_signed_factors(poly: Rat) -> Rat:
 
 
 def _by_bisection(equation: Rat, name: str, signed: Sequence[Rat]) -> list[Number]:
-    """Zeros of a function with exponentials or roots, in the bounded set that `signed` allows."""
-    rational = [f for f in signed if not f.atoms and f.free == {name}]
-    ends = [x for f in rational for part in (f, f.den) for x in roots_in(part, name) if x > 0]
-    cuts = sorted({Fraction(0), *(midpoint(x) for x in ends)})
+    """Zeros of a function with exponentials or roots: those below _CUT, and by x = 1/u those above."""
+    flipped = {name: variable(name) ** -1}
+    near = _zeros_below(_CUT, equation, name, signed)
+    far = _zeros_below(1 / _CUT, equation.subs(flipped).num, name, [f.subs(flipped) for f in signed])
+    return near + [1 / u for u in reversed(far)]
 
-    def allowed(x: Fraction) -> bool:
-        return not any(evaluate(f, {name: exact(x)}) < 0 for f in rational)
 
-    if allowed(2 * cuts[-1] + 1):
-        raise Gap("transcendental")
-    slope = equation.diff(name)
-    slack = Fraction(1, 10**30)
-    stack = [(a * (1 - slack), b * (1 + slack)) for a, b in pairwise(cuts) if allowed((a + b) / 2)]
+def _zeros_below(end: Fraction, equation: Rat, name: str, signed: Sequence[Rat]) -> list[Number]:
+    slope, stack = equation.diff(name), [(Fraction(0), end)]
     found: list[Number] = []
     for _ in range(20_000):
         if not stack:
             return sorted(found, key=midpoint)
-        tick()
         low, high = stack.pop()
         box = {name: between(low, high)}
-        try:
-            if sign_of(evaluate(equation, box)):
+        if sign_at(equation, box) or any(sign_at(f, box) == -1 for f in signed):
+            continue
+        signs = [sign_at(equation, {name: exact(x)}) for x in (low, high)]
+        if sign_at(slope, box) and None not in signs:
+            if signs[0] == signs[1] or (low == 0 and signs[0] == 0):
                 continue
-            signs = [sign_of(evaluate(equation, {name: exact(x)})) for x in (low, high)]
-            if sign_of(evaluate(slope, box)) and None not in signs:
-                if signs[0] == signs[1] or (low == 0 and signs[0] == 0):
-                    continue
-                zero = enclose_zero([equation], box) if high - low < high / 1000 else None
-                if zero and exact(low) < zero[name] < exact(high):
-                    found += [] if any(x.overlaps(zero[name]) for x in found) else [zero[name]]
-                    continue
-        except Undefined:
-            pass
-        if high - low < cuts[-1] * slack:
+            zero = enclose_zero([equation], box) if high - low < high / 100 else None
+            if zero and exact(low) < zero[name] < exact(high):
+                found.append(zero[name])
+                continue
+        if high - low < Fraction(1, 10**40):
             break
-        middle = low + (high - low) * Fraction(61, 127)  # off centre, to miss simple roots
+        middle = low + (high - low) * Fraction(61, 127)
         stack += [(low, middle), (middle, high)]
     raise Gap("transcendental")

@@ -113,28 +113,34 @@ def _alternating(first: Iterable[Point], second: Iterable[Point]) -> Iterator[Po
 class Endemic:
     families: list[Family]
     exceptional: list[Rat]  # where one of these vanishes there may be further equilibria
+    unexplored: bool  # or where a denominator of the formulas does
 
 
 def endemic(
     system: System, forms: Sequence[Forced], infected: Sequence[str] | None, domain: Domain, values: Point | None = None
 ) -> Endemic:
     """With `values` the equations are solved at those, and no special case is left out."""
-    families, exceptional = [], []
+    families, exceptional, unexplored = [], [], False
     numbers = {name: midpoint(x) for name, x in (values or {}).items()}
     for form in forms:
-        equations = [*form.balances, *(variable(name) * f.den - f.num for name, f in form.forces.items())]
+        equations = [*form.balances, *form.ties]
         nonzero = form.branch.denominators
         if values is not None:
             numbers |= {n: midpoint(x) for n, x in system.names.completed(values, equations).items() if is_exact(x)}
             equations, nonzero = ([e.subs(numbers).shrunk() for e in part] for part in (equations, nonzero))
         unknowns = [*system.compartments, *form.forces]
         solver = Elimination(unknowns, domain if values is None else Domain(), form.forces, None if values is not None else system.names)
-        for solution in solver.solve(equations, nonzero):
+        zeros = system.zeros(system.states)
+        positive = [name for name, f in form.forces.items() if not f.atoms and domain.plain_sign(f.num.subs(zeros)) > 0]
+        faces = [name for name in form.forces if name not in positive]
+        apart = values is None and len(system.states) > 6 and 1 < len(faces) < 5
+        for solution in solver.solve(equations, nonzero, positive, faces if apart else ()):
             if infected is None or any(solution.values[name] for name in infected):
                 family = _family(system, form, solution, infected or (), solver.domain, numbers)
                 families += [family] if family else []
         exceptional += solver.exceptional
-    return Endemic(sorted(families, key=lambda f: -len(f.absent)), exceptional)
+        unexplored |= solver.unexplored
+    return Endemic(sorted(families, key=lambda f: -len(f.absent)), exceptional, unexplored)
 
 
 def _family(
@@ -145,7 +151,7 @@ def _family(
     wanted += [c.subs(numbers).subs(values) for c in form.branch.conditions]
     conditions: dict[Rat, Condition] = {}
     for condition in wanted:
-        value = _open_part(condition.value, domain)
+        value = open_part(condition.value, domain)
         if value.is_constant:
             if not condition.allows((value.lead > 0) - (value.lead < 0)):
                 return None
@@ -166,7 +172,7 @@ def _family(
         gap = Gap("continuum")
     elif any(variable(key).free & set(roots) for e in equations for key in e.atoms):
         gap = Gap("transcendental")
-    elif len(roots) > 1:
+    elif len(roots) > 1 or len(equations) > 1:
         gap = Gap("coupled", count=len(roots))
     elif roots:
         top = equations[0].coefficients(roots[0])[-1]
@@ -175,7 +181,7 @@ def _family(
     return Family(system, form, state, {n: values[n] for n in form.forces}, roots, equations, tuple(kept), gap)
 
 
-def _open_part(value: Rat, domain: Domain) -> Rat:
+def open_part(value: Rat, domain: Domain) -> Rat:
     """A function of the same sign, without the factors whose sign is known."""
     if not value or value.size > 2000:
         return value

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from .._algebra.graphs import strong_components
 from .._algebra.rational import ZERO, Rat, product, total, variable
 from .._model.reductions import with_totals_fixed
-from .._model.system import Branch, System
+from .._model.system import Branch, System, Total
 from .._model.terms import state_part
 from .._notation import tree
 from .infection import state_factors
@@ -21,6 +21,7 @@ class Forced:
     branch: Branch
     forces: dict[str, Rat]  # what each unknown stands for
     rates: dict[str, Rat]
+    ties: list[Rat]  # the equations that say what the forces are
     balances: list[Rat]  # the equations of an equilibrium, with one for each conserved total
 
 
@@ -37,8 +38,17 @@ def forced(system: System, branch: Branch) -> Forced:
     # Terms between the same classes on the same carrier make one force: β₁I₁ + β₂I₂.
     per_head: dict[tuple[str | None, str | None, Rat], Rat] = defaultdict(lambda: ZERO)
     known: set[Rat] = set()
+    births = [r for f, r in branch.flows if f.source is None]
+    sizes = [
+        Total(system.names.fresh(f"{system.total(members).name}_star", numbered=False), system.total(members).weights)
+        for members in system.populations
+        if len(members) > 1 and any(set(members) <= with_totals_fixed(r, system.conserved, states).num.free and r.is_polynomial for r in births)
+    ]
     for flow, rate in sorted(branch.flows, key=lambda entry: not (entry[0].source and entry[0].target)):
         rate = with_totals_fixed(rate, system.conserved, states)
+        if flow.source is None and not (born := with_totals_fixed(rate, sizes, states)).free & states:
+            move(None, flow.target, born)  # births in proportion to a population whose size is an unknown too
+            continue
         carriers = [c for c in _carriers(rate, flow.source, states) if system.domain.plain_sign(rate / c, False) > 0]
         if carriers:
             carrier = next((c for c in carriers if state_part(rate / c, states) in known), carriers[0])
@@ -65,7 +75,9 @@ def forced(system: System, branch: Branch) -> Forced:
         born = [n for n in own if any(f.target == n and f.source is None for f, _ in branch.flows)]
         drawn = [n for n in own if any(key[0] == n for key in per_head)]
         balances[(born or drawn or own)[0]] = variable(law.name) - law.sum
-    return Forced(branch, forces, rates, list(balances.values()))
+    ties = [(variable(name) - with_totals_fixed(force, sizes, states)).num for name, force in forces.items()]
+    ties += [variable(size.name) - size.sum for size in sizes]
+    return Forced(branch, forces | {size.name: size.sum for size in sizes}, rates, ties, list(balances.values()))
 
 
 def _carriers(rate: Rat, source: str | None, states: frozenset[str]) -> list[Rat]:

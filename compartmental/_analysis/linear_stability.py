@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import reduce
+
 from .._algebra import matrices
 from .._algebra.domain import Domain
 from .._algebra.identities import reduce_radicals
@@ -24,7 +26,9 @@ def characteristic_factors(J: Matrix) -> list[tuple[list[Rat], int]]:
         x, *flat = together([variable(EIGENVALUE), *(J[i][j] for i in block for j in block)])
         rows = [[(x if i == j else 0) - flat[i * n + j] for j in range(n)] for i in range(n)]
         cleared = [[a * d for a in row] for row in rows for d in [matrices.common_denominator(row)]]
-        for factor, multiplicity in reduce_radicals(matrices.determinant(cleared)).num.factors():
+        whole = reduce_radicals(matrices.determinant(cleared)).num
+        whole /= reduce(Rat.gcd, sorted(whole.coefficients(EIGENVALUE), key=lambda c: c.size))
+        for factor, multiplicity in whole.factors():
             if EIGENVALUE in factor.variables:
                 found[factor] = found.get(factor, 0) + multiplicity
     factors = [(factor.coefficients(EIGENVALUE)[::-1], multiplicity) for factor, multiplicity in found.items()]

@@ -47,23 +47,32 @@ def is_stable_at(system: System, branch: Branch, point: Point) -> bool | None:
 
 def endemic_stability(family: Family, domain: Domain) -> Stability:
     def refutation(tries: int, share: float) -> Stability | None:
-        with suppress(Gap), time_limit(10, share=share):
+        with suppress(Gap), time_limit(4, share=share):
             point = unstable_point(family, family.samples(domain, tries), domain)
             return None if point is None else Stability(REFUTED, counterexample=point)
         return None
 
+    if len(family.roots) > 2:
+        return Stability(UNDECIDED, reason=family.gap)
     if found := refutation(4, 0.1):
         return found
-    reason = Gap("mixed_signs")
+    reason, searched = Gap("mixed_signs"), False
     try:
-        with time_limit(share=0.6):
-            if found := _by_forces(family, domain):
+        with time_limit(3, share=0.2):
+            state, free = forced_state(family, domain)
+            J = forced_jacobian(family, state)
+        # The cheaper of the two searches comes first.
+        searched = sum(a.size for row in J for a in row) > 120
+        if searched and (found := refutation(300, 0.3)):
+            return found
+        with time_limit(10, share=0.7):
+            if found := certified(J, free, "forces"):
                 return found
     except Gap as gap:
         reason = gap
-    if found := refutation(300, 0.6):
+    if not searched and (found := refutation(300, 0.6)):
         return found
-    with suppress(Gap), time_limit(5, share=0.5):
+    with suppress(Gap), time_limit(2, share=0.5):
         if found := directly(family, domain):
             return found
     return Stability(UNDECIDED, reason=reason)
@@ -87,11 +96,11 @@ def directly(family: Family, domain: Domain, given: Sequence[Condition] = ()) ->
     return certified(J, family.domain(domain).given(*(c.subs(state) for c in given)), "direct")
 
 
-def free_forces(family: Family, domain: Domain) -> tuple[State, Matrix, Domain]:
-    """The state and the Jacobian as functions of the forces of infection, taken as free positive numbers.
+def forced_state(family: Family, domain: Domain) -> tuple[State, Domain]:
+    """The state as a function of the forces of infection, taken as free positive numbers.
 
     Scale each force by a factor of its own. Every positive value of the forces is then an equilibrium
-    of one such model, and the model itself is among them. The factors cancel from λ·∇log λ.
+    of one such model, and the model itself is among them.
     """
     system, form = family.system, family.forced
     zero = {name: value for name, value in (family.state | family.forces).items() if not value}
@@ -102,6 +111,14 @@ def free_forces(family: Family, domain: Domain) -> tuple[State, Matrix, Domain]:
     if len(solutions) != 1 or solutions[0].roots or solver.exceptional:
         raise Gap("mixed_signs")
     state = {name: solutions[0].values.get(name) or zero[name] for name in system.compartments}
+    signed = [Condition(v) for v in state.values() if v] + [c.subs(state) for c in form.branch.conditions]
+    return state, domain.given(*(c for c in signed if domain.plain_sign(c.value, False) <= 0))
+
+
+def forced_jacobian(family: Family, state: State) -> Matrix:
+    """The Jacobian at `forced_state`. The factors that scale the forces cancel from λ·∇log λ."""
+    system, form = family.system, family.forced
+    zero = {name: value for name, value in family.forces.items() if not value}
     J = matrices.jacobian(form.rates.values(), system.compartments)
     for name, force in form.forces.items():
         scale = 1 if name in zero else variable(name) / force
@@ -109,14 +126,7 @@ def free_forces(family: Family, domain: Domain) -> tuple[State, Matrix, Domain]:
         for row, rate in zip(J, form.rates.values(), strict=True):
             if slope := rate.diff(name):
                 row[:] = [a + slope * g for a, g in zip(row, gradient, strict=True)]
-    J = matrices.substituted(within_totals(system, J), state | zero)
-    signed = [Condition(v) for v in state.values() if v] + [c.subs(state) for c in form.branch.conditions]
-    return state, J, domain.given(*(c for c in signed if domain.plain_sign(c.value, False) <= 0))
-
-
-def _by_forces(family: Family, domain: Domain) -> Stability | None:
-    _, J, free = free_forces(family, domain)
-    return certified(J, free, "forces")
+    return matrices.substituted(within_totals(system, J), state | zero)
 
 
 def certified(J: Matrix, domain: Domain, method: str) -> Stability | None:

@@ -152,7 +152,11 @@ class System:
 
     @cached_property
     def populations(self) -> list[list[str]]:
-        return populations(self.compartments, self.graph.flows, (t.weights for t in self.conserved))
+        # Shares of one inflow, as (1 - p)Λ and pΛ, are born into one population.
+        births = [(f.target, rate) for f, rate in self.branches[0].flows if f.target and not f.source]
+        shares = [(a, x, b, y) for a, x in births[:12] for b, y in births[:12] if a < b and x.free & y.free]
+        twins = [{a: Fraction(1), b: Fraction(1)} for a, x, b, y in shares if (x + y).size < max(x.size, y.size)]
+        return populations(self.compartments, self.graph.flows, [*(t.weights for t in self.conserved), *twins])
 
     def total(self, weights: Mapping[str, Fraction] | Iterable[str]) -> Total:
         """The sum with a name: the author's, if there is a definition of it."""
@@ -179,9 +183,6 @@ class System:
             if size.free <= self.point.keys():
                 self.point[found.name] = evaluate(size, self.point)
         return found
-
-    def inflows(self, branch: Branch, name: str) -> list[tuple[Flow, Rat]]:
-        return [(flow, rate) for flow, rate in branch.flows if flow.target == name]
 
     def values_for(self, values: Iterable[Rat]) -> dict[str, Number]:
         """The parameter values, and those of the abbreviations in `values`."""
