@@ -10,7 +10,7 @@ from itertools import islice
 
 from .._base.errors import Undefined
 from .balls import Number, evaluate, sign_of
-from .certificates import Certificate, Problem, leaf_terms, verify
+from .certificates import Certificate, Coefficients, Problem, Slack, leaf_terms, verify
 from .conditions import NONNEGATIVE, POSITIVE, REAL, Condition, Interval
 from .rational import ATOMS, ONE, ZERO, Rat, product, variable
 from .sampling import place, samples
@@ -30,6 +30,14 @@ class Proof:
 
     def verified(self) -> bool:
         return all(verify(*part) for part in self.parts)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it needs only substitutions and a look at the signs of terms."""
+        stack = [certificate for _, certificate in self.parts]
+        for certificate in stack:
+            stack += certificate.cases
+        return all(isinstance(c.step, Slack) or c.step == Coefficients() for c in stack)
 
     @property
     def terms(self) -> int:

@@ -45,6 +45,9 @@ def bifurcation(study: Study) -> Bifurcation:
     w = dict(zip(block, (matrices.dot(row, right) for row in part.spent or []), strict=True))
     weights = matrices.transpose(matrices.multiply([left], part.W))
     v = dict(zip(block, (row[0] for row in matrices.solve(matrices.transpose(V), weights, split.shorten)), strict=True))
+    if len(block) <= 8:  # scaled as by hand: 1 for the last class that infects, and for the first that is infected
+        agent = max(i for i, weight in zip(block, part.W[0], strict=True) if weight)
+        w, v = {i: x / w[agent] for i, x in w.items()}, {i: x / v[classes.index(part.entered[0])] for i, x in v.items()}
     for i, name in enumerate(split.infected):
         if classes.index(name) not in block and not any(split.F[i]):
             J[classes.index(name)][classes.index(name)] = -split.named_V[i][i]
@@ -68,7 +71,7 @@ def bifurcation(study: Study) -> Bifurcation:
     if excess.degree(parameter) == 1 and not provided:
         offset, slope = excess.coefficients(parameter)
         if split.domain.plain_sign(offset / slope) < 0 and parameter not in split.domain.ranges:
-            a = explicit = explicit.subs({parameter: -offset / slope})
+            explicit = explicit.subs({parameter: -offset / slope})
     direction, examples = _direction(explicit, surface)
     backward_if = Condition(open_part(explicit, split.domain)) if direction in ("either", "undecided") and a else None
     return Bifurcation(direction, parameter, vectors[0], vectors[1], a, b, backward_if, examples)

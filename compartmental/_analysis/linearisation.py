@@ -9,14 +9,14 @@ from .._algebra import matrices
 from .._algebra.conditions import Condition
 from .._algebra.domain import Domain
 from .._algebra.matrices import Matrix
-from .._algebra.rational import Rat
+from .._algebra.rational import Rat, variable
 from .._algebra.routh import hurwitz_determinant
 from .._base.clock import time_limit
 from .._base.errors import Gap, TooLarge
-from .._model.reductions import feedback_classes, held_rates, independent_classes, within_totals
+from .._model.reductions import feedback_classes, held_rates, independent_classes, with_sums_named, within_totals
 from .endemic import Family
 from .linear_stability import characteristic_factors
-from .stability import PROVED, forced_jacobian, forced_state
+from .stability import PROVED
 from .study import Study, step, unless_gap
 
 ALWAYS, BELOW, EXACTLY_BELOW, OPEN = "always", "below", "exactly_below", "open"
@@ -54,7 +54,7 @@ class Linearisation:
     J: Matrix
     factors: list[Factor]
     compound: Compound | None
-    in_forces: bool = False
+    is_explicit: bool = True
 
 
 class _Judge:
@@ -90,20 +90,23 @@ def at_disease_free(study: Study) -> Linearisation:
 @step
 def at_endemic(study: Study, family: Family) -> Linearisation:
     system = study.system()
-    if len(system.states) > _MOST_CLASSES or len(family.roots) > 1:
+    if len(system.states) > _MOST_CLASSES:
         raise TooLarge
     verdict = unless_gap(study.stability, family)
     stable = bool(verdict and verdict.verdict == PROVED)
-    if not family.roots and sum(value.size for value in family.state.values()) < 400:
+    if not family.roots and not family.gap and sum(value.size for value in family.state.values()) < 400:
         state = {name: system.names.expand(value) for name, value in family.state.items()}
         J = matrices.substituted(within_totals(system, family.forced.branch.jacobian), state)
         if sum(a.size for row in J for a in row) < 130:
             return _linearisation(study, J, _Judge(family.domain(study.domain()), None, stable))
-    state, domain = forced_state(family, study.domain())
-    return _linearisation(study, forced_jacobian(family, state), _Judge(domain, None, stable), in_forces=True)
+    # In the starred coordinates, as papers write it.
+    stars = {name: variable(f"{name}_star") if value else value for name, value in family.state.items()}
+    J = matrices.jacobian(held_rates(system, family.forced.branch).values(), system.compartments)
+    J = matrices.mapped(within_totals(system, J), lambda a: with_sums_named(system, a, "_star").subs(stars))
+    return _linearisation(study, J, _Judge(study.domain(), None, stable), is_explicit=False)
 
 
-def _linearisation(study: Study, J: Matrix, judge: _Judge, in_forces: bool = False) -> Linearisation:
+def _linearisation(study: Study, J: Matrix, judge: _Judge, is_explicit: bool = True) -> Linearisation:
     if sum(a.size for row in J for a in row) > 400:
         raise TooLarge
     factors = []
@@ -115,7 +118,7 @@ def _linearisation(study: Study, J: Matrix, judge: _Judge, in_forces: bool = Fal
             requirements.append(judge(f"Delta_{order}", hurwitz_determinant(monic, order) if small else None))
         factors.append(Factor(monic, multiplicity, requirements))
     classes = independent_classes(study.system())
-    return Linearisation(classes, J, factors, _compound(classes, J, judge), in_forces)
+    return Linearisation(classes, J, factors, _compound(classes, J, judge), is_explicit)
 
 
 def _compound(classes: list[str], J: Matrix, judge: _Judge) -> Compound | None:

@@ -8,9 +8,11 @@ from functools import cached_property
 
 from .._algebra.conditions import Condition
 from .._algebra.matrices import Matrix
-from .._algebra.rational import Rat, product, variable
+from .._algebra.rational import Rat, from_monomial, product, variable
 from .._base.errors import Gap
+from .._model.reductions import with_sums_named
 from .._notation import tree
+from .._notation.names import unmarked
 from .._notation.tree import Node
 from .._notation.writing import Writer, radical
 from .reproduction import Part, Reproduction
@@ -32,7 +34,7 @@ class Presenter:
         self.names, graph = self.system.names, study.graph
         used = [name for flow in graph.flows for name in flow.rate.symbols]
         order = [name for name in dict.fromkeys([*graph.parameters, *used]) if name not in graph.equations]
-        self.write = Writer(order, graph.compartments, study.domain())
+        self.write = Writer(order, [*graph.compartments, *sorted(graph.varying - graph.equations.keys())], study.domain())
         self.is_small = len(graph.compartments) <= 12
         self._compressed: dict[Rat, Rat] = {}
         self._fixed: dict[str, Node] = {}
@@ -59,14 +61,24 @@ class Presenter:
                     offset, slope = meaning.coefficients(pivot)
                     if slope.is_constant:
                         trials.append(best.subs({pivot: (variable(name) - offset) / slope}))
-                fair = [t for t in trials if t.coefficient_sign() or not best.coefficient_sign()]
+                # What is left of the outflow's parts must not turn up with new signs.
+                fair = [t for t in trials if t.size < best.size and self._is_plainer(t, best, name)]
                 best = min([best, *fair], key=lambda t: t.size)
             self._compressed[poly] = best
         return self._compressed[poly]
 
+    @staticmethod
+    def _is_plainer(trial: Rat, poly: Rat, name: str) -> bool:
+        def signs(value: Rat) -> dict[object, bool]:
+            return {m: c > 0 for m, c in value.terms() if name not in dict(m)}
+
+        if poly.coefficient_sign():
+            return bool(trial.coefficient_sign())
+        return signs(trial).items() <= signs(poly).items()
+
     def _abbreviate(self, poly: Rat) -> Rat:
         short = self._compress(poly)
-        if short.size > _NAMED_ABOVE and not short.free & self.system.states and "R0" not in short.free:
+        if short.size > _NAMED_ABOVE and not set(map(unmarked, short.free)) & {*self.study.graph.varying, "R0"}:
             sign = self.write.domain.plain_sign(poly)
             return self.names.name(short * (sign or 1), self.names.stem("B", "C", "P"), positive=bool(sign)) * (sign or 1)
         return short
@@ -97,6 +109,14 @@ class Presenter:
         """An entry of a Jacobian, which reads best as a sum of its terms."""
         apart, short = self.write.by_terms(value) if value.size < 10 else None, self.in_R0(value)
         return apart if apart and apart.leaves <= max(short.leaves + 2, 8) else short
+
+    def general(self, value: Rat) -> Node:
+        """A function of the state, with the author's names for the totals, as a sum of simple terms."""
+        value = with_sums_named(self.system, value)
+        if value.is_polynomial or value.den.size > 1 or value.size > 12:
+            return self.write.by_terms(value)
+        terms = sorted(value.terms(), key=lambda term: term[1] < 0)
+        return tree.add(self.write(from_monomial(m, value.ring) * c / value.den) for m, c in terms)
 
     def matrix(self, A: Matrix) -> Node:
         return tree.matrix(map(self.entry, row) for row in A)
@@ -204,7 +224,7 @@ class Presenter:
         if len(index.terms) < 2 or sum(term.size for term in index.terms) > 30:
             return apart
         whole = self(self.written_out(index.value)) if self.is_small else apart
-        return whole if whole.leaves <= apart.leaves else apart
+        return whole if whole.leaves <= apart.leaves and set(whole.symbols) <= {*apart.symbols, *self.study.graph.parameters} else apart
 
     def meaning(self, name: str) -> Node:
         if name not in self._fixed:

@@ -34,6 +34,7 @@ class Stability:
     factors: list[list[Rat]] = field(default_factory=list)  # of the characteristic polynomial
     conditions: int = 0
     terms: int = 0
+    is_plain: bool = True  # whether every term of the certificate is positive
     counterexample: dict[str, Number] | None = None
     reason: Gap | None = None
 
@@ -147,4 +148,4 @@ def certified(J: Matrix, domain: Domain, method: str) -> Stability | None:
             if not found:
                 return None
             proof, count = proof + found, count + 1
-    return Stability(PROVED, method, factors, count, proof.terms) if proof.verified() else None
+    return Stability(PROVED, method, factors, count, proof.terms, proof.is_plain) if proof.verified() else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from .._model.graph import FlowGraph
 from .._notation import tree
 from .._notation.printing import latex, plain
 from .._notation.tree import Node
+from .files import write_whole
 from .toml_text import Toml
 
 DOCUMENTS = (".tex", ".ltx", ".md", ".markdown", ".rmd", ".qmd", ".txt", ".docx")
@@ -35,6 +37,17 @@ def load_graph(path: Path, system: int | None = None) -> FlowGraph:
     if any(key.lower() == "claim" for key in toml.tables):
         raise InputError("this is a claims file, not a model.", "Give it to compartmental check.", file=str(path))
     return declare(toml.tables, str(path), toml.line)
+
+
+def save_graph(graph: FlowGraph, path: Path, inputs: Iterable[str | Path] = ()) -> None:
+    if path.suffix.lower() in SBML:
+        from .sbml_writer import sbml_text
+
+        write_whole(path, sbml_text(graph), inputs)
+    elif path.suffix.lower() == ".toml":
+        write_whole(path, model_text(graph), inputs)
+    else:
+        raise InputError("a model cannot be written in this format.", "End the name in .toml, or in .xml for SBML.", file=str(path))
 
 
 def formula_text(node: Node) -> str:

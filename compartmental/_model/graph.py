@@ -50,6 +50,7 @@ class FlowGraph:
     title: str = ""
     source: str = ""
     file: str = ""
+    included: tuple[str, ...] = ()  # the other files of a document
     by_equations: bool = False
     warnings: tuple[str, ...] = ()
 
@@ -94,7 +95,12 @@ class FlowGraph:
                 raise InputError(f"{spelling} is not a parameter of this model.", nearest(spelling, parameters))
             else:
                 parameters[name] = in_range(name, replace(parameters[name], value=value))
-        return replace(self, parameters=parameters, initial=initial)
+        changed = replace(self, parameters=parameters, initial=initial)
+        if values and self.assume:
+            from .soundness import check_assumptions
+
+            check_assumptions(changed)
+        return changed
 
 
 def in_range(name: str, parameter: Parameter) -> Parameter:

@@ -31,6 +31,16 @@ def with_totals_fixed(value: Rat, totals: Sequence[Total], states: frozenset[str
     return value
 
 
+def with_sums_named(system: System, value: Rat, mark: str = "") -> Rat:
+    """With the author's name for a sum of classes, wherever that is shorter."""
+    for name in (n for n in system.graph.definitions if n in system.graph.varying):
+        meaning = system.value(tree.sym(name))
+        if meaning.size > 1 and meaning == total(map(variable, meaning.free)) and meaning.free <= value.free:
+            trials = [value.subs({n: variable(n) + variable(name + mark) - meaning}) for n in sorted(meaning.free)]
+            value = min([value, *trials], key=lambda t: t.size)
+    return value
+
+
 def held_rates(system: System, branch: Branch) -> dict[str, Rat]:
     """The right-hand sides with conserved totals as constants."""
     if not system.conserved:

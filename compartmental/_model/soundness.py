@@ -53,7 +53,7 @@ def completed(graph: FlowGraph, at: Place) -> FlowGraph:
         for i, assumption in enumerate(graph.assume):
             with at("assume", i):
                 _check_names(graph, assumption, fixed=True)
-                check_assumption(graph, assumption, value)
+                _check_assumption(graph, assumption, value)
         for name in graph.new_infections:
             with at("new_infections", name):
                 if graph.infected is not None and name not in graph.infected:
@@ -66,7 +66,12 @@ def completed(graph: FlowGraph, at: Place) -> FlowGraph:
     return replace(graph, flows=flows, warnings=tuple(warnings))
 
 
-def check_assumption(graph: FlowGraph, assumption: Node, value: Callable[[Node], Rat]) -> None:
+def check_assumptions(graph: FlowGraph) -> None:
+    for assumption in graph.assume:
+        _check_assumption(graph, assumption, Expander(graph, opaque))
+
+
+def _check_assumption(graph: FlowGraph, assumption: Node, value: Callable[[Node], Rat]) -> None:
     point = {name: exact(x) for name, x in graph.values.items()}
     for condition in to_conditions(assumption, value):
         if condition.value.free <= point.keys() and condition.at(point) is False:

@@ -152,7 +152,8 @@ class Writer:
             pieces = [poly - rest, rest]
         else:
             pieces = [self._part(poly, 1), self._part(poly, -1)]
-        nested = tree.add(self(piece, rename) for piece in pieces)
+        written = [self(piece, rename) for piece in pieces]
+        nested = tree.add(tree.add(map(tree.neg, w.args[0].args)) if w.op == "neg" and w.args[0].op == "add" else w for w in written)
         return nested if nested.leaves < flat.leaves - 1 else flat
 
     def _flat(self, terms: list[tuple[Monomial, Fraction]], rename: Callable[[Rat], Rat] | None) -> Node:

@@ -1,0 +1,287 @@
+"""Judges claims about one model, one by one. A bad claim never stops the others."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from .._algebra.balls import evaluate, midpoint, precision
+from .._analysis.presentation import presenter
+from .._analysis.study import Study, unless_gap
+from .._base import limits
+from .._base.clock import time_limit
+from .._base.errors import Gap, InputError, OutOfTime, TooLarge
+from .._model.graph import FlowGraph
+from .._model.reductions import reduced
+from .._notation import tree
+from .._notation.names import Vocabulary, normalised, parts, unmarked
+from .._notation.printing import pretty
+from .._notation.reading import is_latex, read_name
+from .._notation.tree import Node
+from .._numeric.values import parameter_point
+from . import equalities, explanation
+from .claim import DISEASE_FREE, ENDEMIC, PROVED, REFUTED, THRESHOLD, UNDECIDED, UNREAD, Claim, Finding
+from .equalities import Comparison, Entry
+from .properties import WORDS, decide_property
+from .scope import Scope
+from .second_reading import disagreement
+from .settings import Outcome, Setting, decide_conditions, overall, settings_of
+from .subjects import NEXT_GENERATION, parse_subject
+from .thresholds import same_threshold
+
+_AT_DISEASE_FREE = ("R0", "sensitivity", "critical", "type", "lozinskii", *NEXT_GENERATION)
+_LEFT_SIDES = {
+    r"(?:\\math\w+)?\{?F\}?": "F", r"(?:\\math\w+)?\{?V\}?": "V", r"V\^\{?\(?-1\)?\}?": "V.inverse",
+    r"K|F\*?V\^\{?\(?-1\)?\}?": "K", "J": "jacobian", r"J\^\{\[2\]\}": "compound",
+}  # fmt: skip
+_FAILURES = {
+    "stable": "the point can be unstable", "unstable": "the point can be stable", "exists": "there need not be such a point",
+    "globally stable": "the point can be unstable", "forward": "the bifurcation can be backward",
+    "backward": "the bifurcation can be forward", "lyapunov": "it is not a Lyapunov function",
+}  # fmt: skip
+_RATE = re.compile(r"\\[dt]?frac\{d(.+)\}\{dt\}|d(.+)/dt|(.+)'|\\dot\{?([^{}]+)\}?(_.+)?")
+
+
+class Checker:
+    def __init__(self, graph: FlowGraph, seconds: float = limits.CLAIM_SECONDS) -> None:
+        self.graph, self.seconds = graph, seconds
+        self._studies: dict[object, Study] = {}
+        self._earlier: list[explanation.Earlier] = []
+
+    def study(self, values: Mapping[str, Fraction] | None = None) -> Study:
+        key = frozenset((values or {}).items())
+        if key not in self._studies:
+            self._studies[key] = Study(self.graph.with_values(values or {}), self.seconds)
+        return self._studies[key]
+
+    def check(self, claim: Claim, explain: bool = True) -> Finding:
+        """Without `explain`, a refutation comes bare: no diagnosis and no second reading."""
+        try:
+            with time_limit(self.seconds), precision():
+                finding = _Check(self, _with_subject(claim, self.graph), explain).finding()
+        except InputError as error:
+            finding = Finding(UNREAD, " ".join([error.problem, error.remedy]).strip(), notes=(error.excerpt,) if error.excerpt else ())
+        except (OutOfTime, TooLarge) as gap:
+            finding = Finding(UNDECIDED, gap.reason)
+        except Gap as gap:
+            finding = Finding(UNREAD, gap.reason)
+        return replace(finding, claim=claim)
+
+
+def _with_subject(claim: Claim, graph: FlowGraph) -> Claim:
+    """An equation whose left side is dS/dt, F, V, K or J is a claim of that."""
+    if not isinstance(claim.holds, str) or "=" not in claim.holds:
+        return claim
+    left, _, right = normalised(claim.holds).strip().strip("$").partition("=")
+    left, right = re.sub(r"\s|\\mathrm\{(d)\}", r"\1", left), f"${right}$" if is_latex(claim.holds) else right
+    if rate := _RATE.fullmatch(left):
+        return replace(claim, holds=None, of="rate." + "".join(filter(None, rate.groups())).removesuffix("(t)"), equals=right)
+    for pattern, subject in _LEFT_SIDES.items():
+        taken = left in (*graph.parameters, *graph.equations, *graph.definitions, *claim.where)
+        if re.fullmatch(pattern, left) and (not taken or "matrix" in right):
+            return replace(claim, holds=None, of=subject, equals=right)
+    return claim
+
+
+class _Check:
+    def __init__(self, checker: Checker, claim: Claim, explain: bool) -> None:
+        self.checker, self.claim, self.explain = checker, claim, explain
+        self.study = checker.study(claim.values)
+        if claim.at == ENDEMIC and claim.over and len(claim.over) < len(self.study.graph.compartments):
+            found = unless_gap(self.study.endemic)
+            if found and not found.families:  # a class that only counts cases has no equilibrium
+                self.study = Study(reduced(self.study.graph), checker.seconds)
+        self.kind, self.name = parse_subject(claim.of) if claim.of else ("", "")
+        self.scope = Scope(self.study, claim, self._variable() if self.kind == "charpoly" else ())
+        self.at_values = claim.values is not None
+
+    def _variable(self) -> list[str]:
+        """λ, or another usual letter if the model or the formula has λ for something else."""
+        graph = self.study.graph
+        known = Vocabulary([*graph.parameters, *graph.equations, *map(read_name, map(str, self.claim.where))])
+        free = [name for name in ("lambda", "x", "s", "z", "xi", "psi", "chi", "r") if not known.find(name)]
+        with suppress(InputError):
+            scope = Scope(self.study, self.claim, free)
+            used = scope.inlined(scope.read(self.claim.equals)).symbols
+            return [name for name in free if name in used][:1] or free[:1]
+        return free[:1]
+
+    def finding(self) -> Finding:
+        claim, scope = self.claim, self.scope
+        word = re.sub(r"[\s_-]+", " ", claim.holds.strip().lower()) if isinstance(claim.holds, str) else ""
+        for formula in claim.given:
+            scope.read(formula)
+        if word in WORDS:
+            found = self.plain(decide_property(scope, word, self.at_values), None, _FAILURES[word])
+        elif self.kind in ("prcc", "sobol"):
+            found = self.estimate()
+        else:
+            found = self.chain(scope.read(claim.equals if self.kind else claim.holds))
+        if found.verdict == REFUTED and self.explain and (piece := disagreement(scope.latex, scope.vocabulary)):
+            reason = f"two readers take {pretty(piece)} differently. Add brackets, or write it in plain notation."
+            return Finding(UNREAD, reason, found.read_as)
+        return replace(found, notes=(*found.notes, *self.caveats(found.verdict)))
+
+    def caveats(self, verdict: str) -> list[str]:
+        if verdict not in (PROVED, THRESHOLD) or self.at_values or not self.explain:
+            return []
+        show = presenter(self.study)
+        notes = [f"It assumes {pretty(show.write.condition(c))}." for c in self.study.assumptions()]
+        if self.claim.at == ENDEMIC and (found := unless_gap(self.study.endemic)) and (found.exceptional or found.unexplored):
+            notes.append("Parameter values at which the equilibria degenerate are left out.")
+        return notes
+
+    def chain(self, node: Node) -> Finding:
+        """a = b = c, step by step. The first false step is the finding."""
+        if not self.kind:
+            if node.op != "rel":
+                raise InputError(f"{pretty(node)} states nothing.", f"Give an equation, an inequality, or one of: {', '.join(WORDS)}.")
+            self.infer_point(node)
+            if node.args[0] == tree.sym("R0") and self.scope.has_R0 and node.text.startswith("="):
+                self.kind, node = "R0", Node("rel", node.args[1:], node.text[2:]) if len(node.args) > 2 else node.args[1]
+        is_chain = node.op == "rel" and not (self.kind == "charpoly" and node.args[1:] == (tree.ZERO,))
+        steps: list[Node | None] = [None] * bool(self.kind)
+        steps += tree.links(node) if is_chain else []
+        first, found = node.args[0] if is_chain else node, []
+        for number, link in enumerate(steps, 1):
+            finding = self.subject_equals(first) if link is None else self.link(link)
+            if len(steps) > 1 and finding.verdict not in (PROVED, THRESHOLD):
+                which = "the first false step" if finding.verdict == REFUTED and all(f.verdict in (PROVED, THRESHOLD) for f in found) else "step"
+                said = f"{which} is step {number} of {len(steps)}" if which != "step" else f"step {number} of {len(steps)}"
+                finding = replace(finding, reason=f"{said}: {finding.reason}", differences=(said, *finding.differences))
+            if finding.verdict == REFUTED:
+                return finding
+            found.append(finding)
+        worst = min(found, key=lambda f: (f.verdict == PROVED, f.verdict == THRESHOLD))
+        return replace(worst, read_as=node, notes=tuple(dict.fromkeys(note for f in found for note in f.notes)))
+
+    def infer_point(self, node: Node) -> None:
+        """S^* is about the endemic point unless another is named."""
+        marks = {parts(name)[2] for name in self.scope.inlined(node).symbols if unmarked(name) in self.study.graph.varying}
+        if self.claim.at is None and marks - {"", "zero"}:
+            self.claim = self.scope.claim = replace(self.claim, at=ENDEMIC)
+
+    def rounded(self, node: Node) -> bool:
+        return self.at_values or (equalities.is_numeric(node) and unless_gap(parameter_point, self.study) is not None)
+
+    def point_kind(self) -> str | None:
+        if self.kind == "invasion":
+            return ENDEMIC
+        return DISEASE_FREE if self.kind in _AT_DISEASE_FREE and (self.claim.at is None or self.kind in NEXT_GENERATION) else self.claim.at
+
+    def settings(self, rounded: bool) -> list[Setting]:
+        found = settings_of(self.scope, self.point_kind(), rounded)
+        if self.kind == "invasion":
+            return [s for s in found if s.family and self.name in s.family.absent]
+        return found
+
+    def subject_equals(self, node: Node) -> Finding:
+        scope, kind, rounded = self.scope, self.kind, self.rounded(node)
+        if kind == "state" and self.claim.at is None:
+            raise InputError("which point is meant?", 'Add at = "disease-free" or at = "endemic".')
+
+        def readings(setting: Setting) -> Comparison:
+            scope.branch = setting.branch
+            if kind == "R0":
+                truth = unless_gap(lambda: self.study.reproduction().value) or Scope(self.study, replace(self.claim, where={})).R0()
+                claimed = scope.value(node)
+                found = iter([Comparison([Entry("", node, claimed, [truth], equalities.agreement(truth, node, claimed, rounded))])])
+            else:
+                found = equalities.comparisons(setting, kind, self.name, node, rounded)
+            return equalities.best_reading(setting, found)
+
+        finding, comparison = self.compared([readings(s) for s in self.settings(rounded)], node, rounded)
+        entry = comparison.entries[0] if comparison and len(comparison.entries) == 1 else None
+        if entry and entry.claimed is not None and comparison and (setting := comparison.outcome.setting):
+            subject = kind, scope.vocabulary.find(self.name) or self.name
+            if finding.verdict == REFUTED and comparison.outcome.point and not node.symbols:
+                note = explanation.origin(setting, comparison.outcome.point, subject, node, self.checker._earlier)
+                finding = replace(finding, notes=(*finding.notes, *filter(None, [note])))
+            elif node.symbols and self.explain:
+                self.checker._earlier.append(explanation.Earlier(self.claim.label, subject, setting.scope.system.names.expand(entry.claimed), finding.verdict == REFUTED))
+        return finding
+
+    def compared(self, comparisons: list[Comparison], node: Node, rounded: bool) -> tuple[Finding, Comparison | None]:
+        outcome = overall(c.outcome for c in comparisons)
+        comparison = next((c for c in comparisons if c.outcome is outcome), None)
+        numeric = rounded and not node.symbols
+        if comparison and self.kind == "R0" and outcome.verdict == REFUTED and not rounded and outcome.setting:
+            entry = comparison.entries[0]
+            assert entry.claimed is not None
+            outcome = same_threshold(outcome.setting, entry.claimed, entry.truths[0])
+            comparison = replace(comparison, outcome=outcome)
+            if outcome.verdict == THRESHOLD:
+                show = presenter(self.study)
+                ours = unless_gap(lambda: show.unabbreviated(show.reproduction(self.study.reproduction()), 60))
+                reason = "it is not ρ(FV⁻¹) for this split, but it crosses 1 exactly where that does"
+                return Finding(THRESHOLD, reason, node, ours, show.abbreviations([ours] if ours else [])), comparison
+        if comparison and outcome.verdict == REFUTED and self.explain:
+            finding = explanation.explained(comparison, node, self.kind, numeric)
+        else:
+            finding = self.plain(outcome, node, "the two sides differ")
+        notes = [comparison.note] if comparison and comparison.note else []
+        if comparison and numeric and outcome.verdict == PROVED:
+            notes += self.cut_off(comparison)
+        return replace(finding, notes=tuple(notes)), comparison
+
+    def cut_off(self, comparison: Comparison) -> list[str]:
+        for entry in comparison.entries:
+            if entry.written and entry.truths and comparison.outcome.point and (number := equalities.literal(entry.written)):
+                value = evaluate(entry.truths[0], self.scope.completed(comparison.outcome.point, entry.truths))
+                if abs(midpoint(value) - number[0]) > number[1] / 2:
+                    how = "cut off, not rounded" if abs(midpoint(value)) > abs(number[0]) else "one unit off in its last digit"
+                    return [f"{pretty(entry.written)} is {how}: the value is {explanation.shown(value, len(str(entry.written)) + 2)}."]
+        return []
+
+    def link(self, link: Node) -> Finding:
+        left, right = link.args if not equalities.is_numeric(link.args[0]) else link.args[::-1] if link.text == "=" else link.args
+        scope, rounded = self.scope, self.at_values or (link.text == "=" and self.rounded(right))
+
+        def compare(setting: Setting) -> Comparison:
+            scope.branch = setting.branch
+            return equalities.best_reading(setting, iter([equalities.between(scope, left, right, rounded)]))
+
+        def holds(setting: Setting) -> Outcome:
+            scope.branch = setting.branch
+            return decide_conditions(setting, scope.conditions(link))
+
+        settings = self.settings(rounded)
+        if link.text != "=":
+            outcome = overall(map(holds, settings))
+            return self.plain(outcome, link, "it does not always hold", link)
+        kind, self.kind = self.kind, "link" if self.kind == "R0" else self.kind
+        finding, _ = self.compared([compare(s) for s in settings], right, rounded)
+        self.kind = kind
+        return replace(finding, read_as=link, correct=finding.correct and tree.rel(left, "=", finding.correct))
+
+    def plain(self, outcome: Outcome, node: Node | None, failure: str, sides: Node | None = None) -> Finding:
+        """A finding that has no formula to correct."""
+        setting, point = outcome.setting, outcome.point
+        if outcome.verdict != REFUTED or not setting or not point:
+            exact = "at the parameter values" if setting and self.study.graph.parameters.keys() <= setting.fixed.keys() else "for all admissible parameters"
+            return Finding(outcome.verdict, outcome.reason or f"it holds {exact}", node)
+        values = explanation.counterexample(self.scope, setting, point)
+        facts = []
+        if setting.family:
+            facts.append("the equilibrium is " + ", ".join(f"{pretty(tree.sym(n))} = {explanation.shown(point[n])}" for n in setting.state))
+        for side in (s for s in sides.args if s.symbols) if sides else ():
+            with suppress(Gap):
+                value = self.scope.value(side)
+                facts.append(f"{pretty(side) if side.leaves < 6 else 'one side'} = {explanation.shown(evaluate(value, self.scope.completed(point, [value])))}")
+        where = explanation.at_text(values, frozenset(values))
+        return Finding(REFUTED, outcome.reason or failure, node, counterexample=values, evidence="; ".join([where, *facts]))
+
+    def estimate(self) -> Finding:
+        from .._numeric.uncertainty import global_sensitivity
+
+        found = global_sensitivity(self.study)
+        table = found.prcc if self.kind == "prcc" else found.total_order
+        name = self.scope.vocabulary.find(self.name)
+        if name not in table:
+            raise InputError(f"R0 does not depend on {self.name}.")
+        e = table[name or ""]
+        reason = f"it depends on the ranges and the sample, so no proof is possible; within 25% of each value the estimate is {e.value:.3f} (95%: {e.low:.3f} to {e.high:.3f})"
+        return Finding(UNDECIDED, reason, self.scope.read(self.claim.equals))

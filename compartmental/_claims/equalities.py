@@ -1,0 +1,264 @@
+"""Claims that a quantity equals a formula or a number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from itertools import combinations
+
+from .._algebra import matrices
+
+from .._algebra.conditions import Condition
+from .._algebra.domain import is_square_root, split_radical
+from .._algebra.identities import reduce_radicals
+from .._algebra.rational import ATOMS, ZERO, Rat, product, root, total, variable
+from .._algebra.routh import routh_table
+from .._analysis.linear_stability import EIGENVALUE, characteristic_factors
+from .._base.errors import InputError, TooLarge
+from .._notation import tree
+from .._notation.meaning import to_matrix
+from .._notation.printing import pretty
+from .._notation.tree import Node
+from .claim import PROVED, REFUTED, VACUOUS
+from .scope import Scope
+from .settings import Outcome, Setting, decide_conditions
+from .subjects import Truth, jacobians, truths
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One value of a claim: where it stands, what was written, and what would be right."""
+
+    place: str
+    written: Node | None
+    claimed: Rat | None
+    truths: list[Rat]
+    goals: list[Condition]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    entries: list[Entry]
+    note: str = ""
+    whole: Rat | None = None  # for a polynomial: the right one, scaled as the author's
+    shape: tuple[int, int] = (1, 1)
+    outcome: Outcome = field(default_factory=lambda: Outcome(VACUOUS))
+
+
+def literal(node: Node) -> tuple[Fraction, Fraction] | None:
+    """A number as it is written, and one unit of its last digit."""
+    bare = node.args[0] if node.op == "neg" else node
+    if bare.op != "num":
+        return None
+    unit = Fraction(10) ** int(Decimal(bare.text).as_tuple().exponent)
+    return Fraction(bare.text) * (-1 if node.op == "neg" else 1), unit
+
+
+def cells(node: Node) -> list[Node]:
+    return [c for a in node.args for c in cells(a)] if node.op in ("tuple", "matrix") else [node]
+
+
+def is_numeric(node: Node) -> bool:
+    """Whether it is made of numbers alone, one of them a decimal, and so is about the parameter values."""
+    return not node.symbols and any(literal(c) and not str(c).lstrip("-").isdigit() for c in cells(node))
+
+
+def agreement(truth: Rat, node: Node, claimed: Rat, rounded: bool) -> list[Condition]:
+    """Equality; but a rounded number may be one unit of its last digit away."""
+    number = literal(node) if rounded else None
+    if number is None or (str(node).lstrip("-").isdigit() and abs(number[0]) < 10):
+        return [Condition(truth - claimed, "=")]
+    return [Condition(truth - claimed + number[1], ">="), Condition(claimed - truth + number[1], ">=")]
+
+
+def comparisons(setting: Setting, kind: str, name: str, node: Node, rounded: bool) -> Iterator[Comparison]:
+    """One comparison for each reading of the subject."""
+    if kind in ("charpoly", "eigenvalue", "routh"):
+        yield from {"charpoly": _polynomial, "eigenvalue": _eigenvalues, "routh": _routh}[kind](setting, node, rounded)
+        return
+    scope = setting.scope
+    choices = [to_matrix(choice, scope.value) for choice in tree.signs_chosen(_through_abbreviations(scope, node))]
+    if kind == "state" and len(choices[0]) == 1:
+        choices = list(map(matrices.transpose, choices))
+    for truth in truths(setting, kind, name, len(choices[0])):
+        yield _entrywise(truth, node, choices, rounded)
+
+
+def between(scope: Scope, left: Node, right: Node, rounded: bool) -> Comparison:
+    """One step of a chain. With ± on both sides, the upper signs are compared."""
+    truth, claimed = (to_matrix(tree.signs_chosen(_through_abbreviations(scope, side))[0], scope.value) for side in (left, right))
+    if len(truth) == 1 and len(truth[0]) == len(claimed) > 1:
+        truth = matrices.transpose(truth)
+    return _entrywise(Truth(truth), right, [claimed], rounded)
+
+
+def _through_abbreviations(scope: Scope, node: Node) -> Node:
+    full = scope.inlined(node)
+    return full if any(n.op in ("pm", "mp", "matrix", "tuple") for n in full.walk()) else node
+
+
+def _entrywise(truth: Truth, node: Node, choices: Sequence[matrices.Matrix], rounded: bool) -> Comparison:
+    shape, written = (len(truth.entries), len(truth.entries[0])), cells(node)
+    if (len(choices[0]), len(choices[0][0])) != shape:
+        raise InputError(
+            f"the formula has {len(choices[0])} × {len(choices[0][0])} entries where {shape[0]} × {shape[1]} belong.",
+            "Check it, or name the author's classes with over = […].",
+        )
+    entries = []
+    for k in range(shape[0] * shape[1]):
+        i, j = divmod(k, shape[1])
+        cell = written[k] if len(written) == shape[0] * shape[1] and (len(written) > 1 or node.op != "mul" or shape == (1, 1)) else None
+        value, claimed = truth.entries[i][j], list(dict.fromkeys(choice[i][j] for choice in choices))
+        place = "" if shape == (1, 1) else f"entry ({i + 1}, {j + 1})" if shape[1] > 1 else f"coordinate {truth.labels[i]}" if truth.labels else f"entry {i + 1}"
+        if len(claimed) > 1:
+            entries.append(Entry(place, cell, None, [value], [Condition(reduce_radicals(product(value - c for c in claimed)), "=")]))
+        else:
+            entries.append(Entry(place, cell, claimed[0], [value], agreement(value, cell or tree.sym(""), claimed[0], rounded)))
+    return Comparison(entries, truth.note, shape=shape)
+
+
+def _coefficients(J: Truth) -> list[Rat]:
+    if len(J.entries) > 12:
+        raise TooLarge
+    return matrices.charpoly(J.entries)
+
+
+def _place(power: int) -> str:
+    return f"the coefficient of {pretty(tree.power(tree.sym('lambda'), power))}" if power else "the constant term"
+
+
+def _polynomial(setting: Setting, node: Node, rounded: bool) -> Iterator[Comparison]:
+    scope = setting.scope
+    if node.op == "rel" and node.text == "=":
+        node = tree.add([node.args[0], tree.neg(node.args[1])]) if node.args[1] != tree.ZERO else node.args[0]
+    name, value = f"~{scope.extra[0]}", scope.value(node)
+    if name not in value.num.variables or name in value.den.free:
+        raise InputError(f"this is not a polynomial in {scope.extra[0]}.", "Write it in that variable.")
+    claimed = [c / value.den for c in reversed(value.coefficients(name))]
+    degree, x = len(claimed) - 1, variable(name)
+    try:
+        readings = list(jacobians(setting, degree))
+    except InputError:
+        if not scope.claim.partial:
+            raise
+        readings = []
+    for J in readings:
+        truth = [c * claimed[0] for c in _coefficients(J)]
+        if len(truth) != len(claimed):
+            raise InputError(f"the polynomial has degree {degree}, where {len(truth) - 1} belongs.", "Check over = […].")
+        entries = [
+            Entry(_place(degree - k), None, c, [t], [Condition(t - c, "=")])
+            for k, (c, t) in enumerate(zip(claimed, truth, strict=True))
+        ]
+        yield Comparison(entries, J.note, total(t * x ** (degree - k) for k, t in enumerate(truth)))
+    for J in jacobians(setting, None) if scope.claim.partial and degree < len(scope.system.states) else ():
+        rest = _coefficients(J)
+        while len(rest) > degree:
+            rest = [a - rest[0] / claimed[0] * b for a, b in zip(rest[1:], [*claimed[1:], *[ZERO] * len(rest)], strict=False)]
+        whole = next((p for p in _factors_of_degree(setting, J, degree)), None)
+        right = [None] * degree if whole is None else whole[1:]
+        entries = [
+            Entry(_place(degree - k), None, c, [t * claimed[0]] if t is not None else [], [Condition(r, "=") for r in rest])
+            for k, (c, t) in enumerate(zip(claimed[1:], right, strict=True), 1)
+        ]
+        scaled = whole and total(t * claimed[0] * x ** (degree - k) for k, t in enumerate(whole))
+        yield Comparison(entries, "It is read as one factor of the characteristic polynomial.", scaled or None)
+
+
+def _factors_of_degree(setting: Setting, J: Truth, degree: int) -> Iterator[list[Rat]]:
+    """The monic divisors of the characteristic polynomial here, those with the fewest factors first."""
+    x = variable(EIGENVALUE)
+    found = characteristic_factors(matrices.mapped(J.entries, setting.placed))
+    factors = [total(a / c[0] * x**k for k, a in enumerate(reversed(c))) for c, times in found for _ in range(times)]
+    for count in range(1, len(factors) + 1):
+        for group in dict.fromkeys(combinations(factors, count)):
+            if sum(f.degree(EIGENVALUE) for f in group) == degree:
+                whole = product(group)
+                yield [c / whole.den for c in reversed(whole.coefficients(EIGENVALUE))]
+
+
+def _eigenvalues(setting: Setting, node: Node, rounded: bool) -> Iterator[Comparison]:
+    scope = setting.scope
+    for J in jacobians(setting, None):
+        coefficients, entries = _coefficients(J), []
+
+        def at(x: Rat, coefficients: list[Rat] = coefficients) -> Rat:
+            result = ZERO
+            for c in coefficients:
+                result = reduce_radicals(result * x + c)
+            return result
+
+        listed = cells(node)
+        for k, cell in enumerate(listed):
+            choices = [scope.value(choice) for choice in tree.signs_chosen(scope.inlined(cell))]
+            if rounded and (number := literal(cell)) and number[0]:
+                goals = [Condition(-at(choices[0] - number[1]) * at(choices[0] + number[1]), ">=")]
+                slope = [c * (len(coefficients) - 1 - i) for i, c in enumerate(coefficients[:-1])]
+                doubled = -at(choices[0] - number[1], slope) * at(choices[0] + number[1], slope)
+                # A double root shows no change of sign, so a turning point so near is not held against it.
+                goals = [Condition(doubled, ">=")] if _only_touches(setting, goals[0], Condition(doubled, ">=")) else goals
+            else:
+                goals = [goal for x in choices[:1] for goal in _root_goals(at(x), x, both=len(choices) > 1)]
+            entries.append(Entry(f"value {k + 1}" * (len(listed) > 1), cell, choices[0], [], goals))
+        yield Comparison(entries, J.note, shape=(len(listed), 1))
+
+
+def _only_touches(setting: Setting, crossing: Condition, turning: Condition) -> bool:
+    points = list(setting.points(1, (), [crossing.value, turning.value]))
+    return bool(points) and all(crossing.at(p) is False and turning.at(p) for p in points)
+
+
+def _root_goals(residual: Rat, x: Rat, both: bool) -> list[Condition]:
+    """A root with a radical may be complex, so the goals are kept free of it where they can be."""
+    key = next((k for k in residual.num.atoms if is_square_root(k) and k in x.atoms), None)
+    if key is None:
+        return [Condition(residual, "=")]
+    (a, b), radicand = split_radical(residual, key), ATOMS[key].arguments[0]
+    if both:
+        return [Condition(a, "="), Condition(b * radicand, "=")]
+    return [Condition(a**2 - b**2 * radicand, "="), Condition(residual, "=")]
+
+
+def eigenvalue_formulas(setting: Setting) -> list[Rat]:
+    """The eigenvalues here that come from linear and quadratic factors."""
+    J = next(jacobians(setting, None))
+    found = []
+    for coefficients, _ in characteristic_factors(matrices.mapped(J.entries, setting.placed)):
+        a, b, *c = coefficients
+        if len(c) < 2:
+            found += [(root(b**2 - 4 * a * c[0]) * s - b) / (2 * a) for s in (1, -1)] if c else [-b / a]
+    return found
+
+
+def _routh(setting: Setting, node: Node, rounded: bool) -> Iterator[Comparison]:
+    """The whole array or its first column, for the monic polynomial or a factor of it."""
+    claimed = to_matrix(node, setting.scope.value)
+    found = False
+    for J in jacobians(setting, None):
+        for coefficients in _factors_of_degree(setting, J, len(claimed) - 1):
+            rows = routh_table(coefficients).rows
+            width = len(claimed[0]) if len(claimed[0]) == 1 else max(len(claimed[0]), len(rows[0]))
+            found = True
+            yield _entrywise(Truth([[*row, *[ZERO] * width][:width] for row in rows]), node, [claimed], rounded)
+    if not found:
+        raise InputError(f"no factor of the characteristic polynomial has degree {len(claimed) - 1}.", "Give one row for each power.")
+
+
+def best_reading(setting: Setting, readings: Iterator[Comparison]) -> Comparison:
+    """The first reading that holds; else one that is undecided; else the refuted one that is nearest."""
+    tried = []
+    for reading in readings:
+        outcome = decide_conditions(setting, list(dict.fromkeys(goal for entry in reading.entries for goal in entry.goals)))
+        tried.append(Comparison(reading.entries, reading.note, reading.whole, reading.shape, outcome))
+        if outcome.verdict in (PROVED, VACUOUS):
+            return tried[-1]
+    if not tried:
+        raise InputError("what the formula is about could not be established.", "Name the classes with over = […].")
+    return min(tried, key=lambda c: (c.outcome.verdict == REFUTED, len(wrong_entries(c))))
+
+
+def wrong_entries(comparison: Comparison) -> list[Entry]:
+    point = comparison.outcome.point
+    return [e for e in comparison.entries if point and any(goal.at(point) is False for goal in e.goals)]

@@ -1,0 +1,247 @@
+"""From a refutation to what its author needs: the right formula, the slip, and the evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+
+from .._algebra.balls import Number, Point, evaluate, is_exact, midpoint, sign_of
+from .._algebra.domain import sign_at
+from .._algebra.rational import Rat, variable
+from .._analysis.presentation import presenter
+from .._base.clock import time_limit
+from .._base.errors import Gap
+from .._notation import tree
+from .._notation.printing import pretty
+from .._notation.tree import Node
+from .claim import REFUTED, Finding
+from .diagnosis import Mend, mend
+from .equalities import Comparison, Entry, cells, eigenvalue_formulas, literal, wrong_entries
+from .scope import Scope
+from .settings import Setting
+
+
+def counterexample(scope: Scope, setting: Setting, point: Point) -> dict[str, Fraction]:
+    """The parameters; and the state, where the claim is about every state."""
+    system = scope.system
+    names = [*system.graph.parameters, *system.totals, *(() if setting.state else system.compartments)]
+    moving = {name[1:]: point[name] for name in point if name[1:] in system.states and name[0] == "~"}
+    return {name: midpoint(x) for name, x in ({n: point[n] for n in names if n in point} | moving).items()}
+
+
+def shown(value: Number, digits: int = 6) -> str:
+    if not sign_of(value):
+        return "0"
+    number = midpoint(value)
+    simple = is_exact(value) and max(number.denominator, abs(number.numerator)) < 100
+    return pretty(tree.num(number) if simple else tree.decimal(number, digits))
+
+
+def at_text(values: Mapping[str, Fraction], relevant: frozenset[str]) -> str:
+    listed = [f"{pretty(tree.sym(n))} = {pretty(_compact(x))}" for n, x in values.items() if n in relevant]
+    return f"at {', '.join(listed)}" if listed else "there"
+
+
+def _compact(value: Fraction) -> Node:
+    return tree.num(value) if value.denominator < 5 else tree.exactly(value)
+
+
+def _apart(a: Number, b: Number) -> tuple[str, str]:
+    """Two numbers, and their difference if six digits do not show it."""
+    first, second = shown(a), shown(b)
+    return (first, second) if first != second else (first, f"{second}, which differs by {shown(abs(a - b), 2)}")
+
+
+def explained(comparison: Comparison, node: Node, kind: str, numeric: bool) -> Finding:
+    setting, point = comparison.outcome.setting, comparison.outcome.point
+    assert setting and point
+    scope, wrong = setting.scope, wrong_entries(comparison) or comparison.entries[:1]
+    values = counterexample(scope, setting, point)
+    differences: list[str] = []
+    correct = None
+    with suppress(Gap), time_limit(4):
+        if numeric:
+            correct, differences = _right_numbers(comparison, node, point, wrong)
+        else:
+            correct, differences = _right_formula(comparison, node, kind, setting)
+    evidence = ""
+    with suppress(Gap):
+        evidence = _evidence(scope, setting, wrong[0], point, values, kind, numeric)
+    places = [entry.place for entry in wrong if entry.place]
+    if places and not differences:
+        differences = [f"{', '.join(places[:6])} {'is' if len(places) == 1 else 'are'} wrong"]
+    names = presenter(scope.study).abbreviations([correct]) if correct else {}
+    return Finding(
+        REFUTED, differences[0] if differences else "the two sides differ", node, correct,
+        {n: f for n, f in names.items() if n not in scope.where and n not in scope.study.graph.definitions}, tuple(differences), values, evidence,
+    )  # fmt: skip
+
+
+def _evidence(scope: Scope, setting: Setting, entry: Entry, point: Point, values: Mapping[str, Fraction], kind: str, numeric: bool) -> str:
+    listed = [*(g.value for g in entry.goals), *entry.truths, *([entry.claimed] if entry.claimed is not None else [])]
+    known = scope.completed(point, listed)
+    relevant = frozenset().union(*map(scope.system.names.roots, listed))
+    relevant |= frozenset().union(*(scope.system.names.roots(v) for n, v in setting.state.items() if n in relevant))
+    if (setting.family and (numeric or setting.family.roots)) or any(map(scope.is_valued_apart, relevant)):
+        relevant = frozenset(values)
+    where = at_text(values, relevant)
+    if entry.claimed is None:
+        return f"{where} neither sign gives {shown(evaluate(entry.truths[0], known))}"
+    if not entry.truths:
+        return f"{where} it is not {'an eigenvalue' if kind == 'eigenvalue' else 'a factor'}"
+    theirs, ours = _apart(evaluate(entry.claimed, known), evaluate(entry.truths[0], known))
+    if numeric:
+        return f"the values used are {where.removeprefix('at ')}" if where != "there" else ""
+    return f"{where} {entry.place or 'it'} gives {theirs}; the right value is {ours}"
+
+
+def _with_cells(node: Node, new: Sequence[Node]) -> Node:
+    stream = iter(new)
+
+    def rebuilt(part: Node) -> Node:
+        return Node(part.op, tuple(map(rebuilt, part.args))) if part.op in ("tuple", "matrix") else next(stream)
+
+    return rebuilt(node)
+
+
+def _right_numbers(comparison: Comparison, node: Node, point: Point, wrong: list[Entry]) -> tuple[Node | None, list[str]]:
+    assert comparison.outcome.setting
+    if not all(entry.truths and entry.written for entry in comparison.entries):
+        return None, []
+    known = comparison.outcome.setting.scope.completed(point, [entry.truths[0] for entry in comparison.entries])
+    new, differences = [], []
+    for entry in comparison.entries:
+        assert entry.written
+        digits = len(str(entry.written).partition("e")[0].lstrip("-0.").replace(".", ""))
+        value = evaluate(entry.truths[0], known)
+        right = tree.decimal(midpoint(value) if sign_of(value) else 0, min(max(digits, 4), 15))
+        new.append(right if entry in wrong else entry.written)
+        if entry in wrong:
+            prefix = f"{entry.place}: " if entry.place else ""
+            differences.append(f"{prefix}{pretty(entry.written)} stands where {pretty(right)} belongs")
+    return _with_cells(node, new), differences
+
+
+def _right_formula(comparison: Comparison, node: Node, kind: str, setting: Setting) -> tuple[Node | None, list[str]]:
+    # Other points show the entries that happen to be right at the counterexample.
+    goals = [goal.value for entry in comparison.entries for goal in entry.goals]
+    points = [p for p in (comparison.outcome.point, *setting.points(3, (), goals)) if p]
+    wrong = [e for e in comparison.entries if any(goal.at(p) is False for goal in e.goals for p in points)]
+    if comparison.whole is not None:
+        body = node.args[0] if node.op == "rel" else node
+        found = _mended(setting, body, [comparison.whole])
+        slips = [_coefficient_slip(setting, entry) for entry in wrong[:3]]
+        return found.formula, [*slips, found.message] if found.message else slips
+    if not all(entry.written for entry in comparison.entries):
+        rows = [[_write(setting, e.truths[0]) for e in comparison.entries[i : i + comparison.shape[1]]] for i in range(0, len(comparison.entries), comparison.shape[1]) if comparison.entries[i].truths]
+        return (tree.matrix(rows) if rows else None), []
+    new, differences = [], []
+    for entry in comparison.entries:
+        assert entry.written
+        truths = (eigenvalue_formulas(setting) if kind == "eigenvalue" else entry.truths) if entry in wrong else []
+        if entry in wrong and not truths:
+            return None, []
+        found = _mended(setting, entry.written, truths) if truths else Mend(0, entry.written, "")
+        new.append(found.formula)
+        if entry in wrong and (found.message or entry.place):
+            differences.append(": ".join(filter(None, [entry.place, found.message or f"it should be {pretty(found.formula)}"])))
+    return _with_cells(node, new), differences
+
+
+def _coefficient_slip(setting: Setting, entry: Entry) -> str:
+    assert entry.claimed is not None
+    short = _write(setting, setting.placed(entry.truths[0] - entry.claimed))
+    return f"{entry.place} is too {'large' if short.op == 'neg' else 'small'} by {pretty(tree.neg(short) if short.op == 'neg' else short)}" if short.leaves < 12 and short.op != "add" else f"{entry.place} is wrong"
+
+
+def _write(setting: Setting, value: Rat) -> Node:
+    show = presenter(setting.scope.study)
+    value = value.subs({name: variable(name[1:]) for name in value.free if name[0] == "~"})
+    node = show.in_R0(value) if setting.scope.has_R0 and "R0" in setting.scope.mentioned else show(value)
+    scope = setting.scope
+    aliases = {n: tree.sym(f"{n}_star") for n in setting.state if scope.uses_stars}
+    for name in sorted(scope.mentioned & scope.where.keys()):
+        if (meaning := scope.definition(name)).text in setting.state:
+            aliases[meaning.text] = tree.sym(name)
+    return show.unabbreviated(node, 80).replacing(aliases)
+
+
+def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
+    """The author's formula with one edit if a small one mends it, else ours."""
+    scope, show = setting.scope, presenter(setting.scope.study)
+    signed = any(n.op in ("pm", "mp") for n in node.walk())
+    upper = tree.signs_chosen(node)[0]
+    has_radical = any(n.text == "sqrt" for n in scope.inlined(node).walk())
+    truths = [t for t in truths if bool(t.atoms) == has_radical] or truths
+    found = []
+    with suppress(Gap), time_limit(2.5):
+        for place in (scope.system.names.expand, setting.placed) if setting.state else (scope.system.names.expand,):
+            for truth in truths:
+                for formula in dict.fromkeys([upper, scope.inlined(upper)]):
+                    if formula.leaves < 400:
+                        edit = mend(formula, place(truth), lambda n, place=place: place(scope.value(n)), lambda v: _write(setting, v), show.with_R0)  # type: ignore[misc]
+                        if edit and (signed or not has_radical or _agree(setting, edit.formula, truth)):
+                            found.append(Mend(edit.cost + (formula != upper), edit.formula, edit.message))
+    if found:
+        best = min(found, key=lambda edit: edit.cost)
+        return Mend(best.cost, _signs_restored(best.formula) if signed else best.formula, best.message)
+    like = min(truths, key=lambda t: t.size)
+    uses_state = bool(scope.value(upper).free & scope.system.states) or bool(setting.family and setting.family.roots)
+    right = _write(setting, like if uses_state and like.size > 1 or setting.family and setting.family.roots else setting.placed(like))
+    return Mend(99, _signs_restored(right) if signed else right, "")
+
+
+def _agree(setting: Setting, node: Node, truth: Rat) -> bool:
+    """An edit under a square root is right only if the root has the right sign."""
+    try:
+        difference = setting.scope.value(node) - truth
+        return not any(sign_at(difference, point) for point in setting.points(6, (), [difference]))
+    except (Gap, KeyError):
+        return False
+
+
+def _signs_restored(node: Node) -> Node:
+    def is_radical(term: Node) -> bool:
+        return term.text == "sqrt" or (term.op in ("neg", "mul") and any(map(is_radical, term.args)))
+
+    def change(part: Node) -> Node | None:
+        if part.op != "add" or not any(map(is_radical, part.args)):
+            return None
+        rest = [t for t in part.args if not is_radical(t)]
+        return Node("add", (*rest, *(Node("pm", (t.args[0] if t.op == "neg" else t,)) for t in part.args if is_radical(t))))
+
+    return node.rewritten(change)
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """A formula that was claimed before, from which later numbers may have been computed."""
+
+    label: str
+    subject: tuple[str, str]
+    value: Rat
+    refuted: bool
+
+
+def origin(setting: Setting, point: Point, subject: tuple[str, str], node: Node, earlier: Sequence[Earlier]) -> str:
+    """Whether a wrong number is what an earlier wrong formula gives."""
+    number, scope = literal(node), setting.scope
+
+    def gives(value: Rat, at: Point) -> bool:
+        with suppress(Gap):
+            return number is not None and abs(midpoint(evaluate(value, scope.completed(at, [value]))) - number[0]) <= max(number[1], abs(number[0]) / 10**7)
+        return False
+
+    for slip in (e for e in earlier if e.refuted):
+        if slip.subject == subject and gives(slip.value, point):
+            return f"This number is what the wrong formula “{slip.label}” gives."
+        if slip.subject[0] == "R0" and subject[0] == "sensitivity" and (name := scope.vocabulary.find(subject[1])):
+            if gives(variable(name) * scope.system.names.derivative(slip.value, name) / slip.value, point):
+                return f"This number is the index of the wrong R0 in “{slip.label}”."
+        if slip.subject[0] == "state" and slip.subject[1] in scope.system.states:
+            for later in (e for e in earlier if e.subject == subject and slip.subject[1] in e.value.free):
+                if gives(later.value.subs({slip.subject[1]: slip.value}), point):
+                    return f"This number follows from the wrong formula “{slip.label}”, through “{later.label}”."
+    return ""

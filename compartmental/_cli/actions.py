@@ -1,0 +1,183 @@
+"""What each subcommand does."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._base.errors import InputError, located, nearest
+from .._formats.files import check_target, write_whole
+from .._formats.model_file import DOCUMENTS, load_graph, save_graph
+from .._model.graph import FlowGraph
+from .._notation.reading import read_number
+from .console import progress, warn
+
+if TYPE_CHECKING:
+    from .._claims.claim import Claim
+
+
+def new(file: Path, example: str) -> None:
+    examples = {path.stem: path for path in sorted((Path(__file__).parent.parent / "examples").glob("*.toml"))}
+    if example.lower() not in examples:
+        raise InputError(f"there is no example {example}.", nearest(example, examples))
+    if file.exists():
+        raise InputError("this file exists, and is left as it is.", "Choose another name.", file=str(file))
+    write_whole(file, examples[example.lower()].read_bytes())
+    print(f"Wrote {file}. Edit it, then run: compartmental derive {file}", file=sys.stderr)
+
+
+def _settings(settings: Sequence[str] | None) -> dict[str, Fraction]:
+    values = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        with located(f"--set {setting}"):
+            if not equals:
+                raise InputError("a value is missing.", "Write --set NAME=VALUE.")
+            values[name.strip()] = read_number(value)
+    return values
+
+
+def loaded(
+    path: Path, system: int | None, settings: Sequence[str] | None, table: Path | None, reduced: bool = False, proportions: bool = False
+) -> FlowGraph:
+    graph = load_graph(path, system)
+    for warning in graph.warnings:
+        warn(warning, str(path))
+    if table:
+        from .._formats.value_table import with_table
+
+        graph = with_table(graph, table, warn)
+    values = _settings(settings)
+    with located("--set"):
+        graph = graph.with_values(values)
+    if reduced or proportions:
+        from .._model import reductions
+
+        graph = reductions.in_proportions(graph) if proportions else graph
+        graph = reductions.reduced(graph) if reduced else graph
+    return graph
+
+
+def _emit(text: str, output: Path | None, inputs: Sequence[Path]) -> None:
+    if output:
+        write_whole(output, text, inputs)
+    else:
+        sys.stdout.write(text)
+
+
+def derive(
+    graph: FlowGraph, output: Path | None, named: str | None, only: Sequence[str] | None,
+    language: str, seconds: float, fragment: bool, inputs: Sequence[Path],
+) -> None:  # fmt: skip
+    from .._analysis.study import Study
+    from .._report.output import checked_language, format_of, rendered, save
+    from .._report.plan import chosen_steps
+
+    kind, keys, language = format_of(named, output), chosen_steps(only), checked_language(language)
+    inputs = [*inputs, *map(Path, graph.included)]
+    if output:
+        check_target(output, inputs)
+    study = Study(graph, seconds)
+    if graph.depends_on_time:
+        raise InputError(
+            "a rate depends on time, so the model has no equilibria to derive.",
+            "Replace the rate by its average, or use compartmental simulate. If t is a constant, declare it as a parameter.",
+            file=graph.file,
+        )
+    with progress() as report_step:
+        if kind == "json":
+            from .._report.data import as_data
+
+            data = as_data(study, [key for key in keys if key != "figures"], report_step)
+        else:
+            from .._report.sections import report
+
+            drawn = kind != "text"
+            keys = [key for key in keys if key != "figures" or output or kind == "html"]
+            document = report(study, keys, language, drawn, report_step)
+            report_step("the typesetting")
+            if output:
+                save(document, output, kind, inputs, fragment)
+                return
+    _emit(json.dumps(data, indent=2) + "\n" if kind == "json" else str(rendered(document, kind, None, fragment)[0]), output, inputs)
+
+
+def typed_claims(texts: Sequence[str], of: str | None, at: str | None, given: Sequence[str]) -> list[Claim]:
+    from .._formats.claims_file import as_claim
+
+    if not texts and (of or at or given):
+        raise InputError("--of, --at and --given belong to a typed claim.", 'Add --claim "…".')
+    return [as_claim({"label": text, "of": of, "equals" if of else "holds": text, "at": at, "given": list(given)}) for text in texts]
+
+
+def check(
+    files: Sequence[Path], model: Path | None, typed: Sequence[Claim], settings: Sequence[str] | None,
+    output: Path | None, named: str | None, seconds: float,
+) -> int:  # fmt: skip
+    from .._claims.checker import Checker
+    from .._formats.checking import check_file
+    from .._report import findings as shown
+    from .._report.output import format_of, rendered, save
+
+    kind, files = format_of(named, output), list(files)
+    if typed and model is None and files:
+        model = files.pop(0)
+    if not (files or typed) or (typed and model is None):
+        raise InputError("there is nothing to check.", 'Give a claims file or a document, or a model and --claim "R0 = …".')
+    inputs = [*files, *filter(None, [model])]
+    if output:
+        check_target(output, inputs)
+    graph = loaded(model, None, settings, None) if model else None
+    findings, remarks = [], []
+    with progress() as report_step:
+        for path in files:
+            checked = check_file(path, graph, seconds, _settings(settings), report_step)
+            findings += checked.findings
+            remarks += checked.remarks
+            inputs += checked.inputs
+        if graph and typed:
+            report_step("the typed claims")
+            findings += map(Checker(graph, seconds).check, typed)
+    if kind == "json":
+        _emit(json.dumps(shown.findings_data(findings, remarks), indent=2) + "\n", output, inputs)
+    elif kind == "text":
+        _emit(shown.findings_text(findings, remarks), output, inputs)
+    elif output:
+        save(shown.errata(findings, remarks), output, kind, inputs)
+    else:
+        _emit(str(rendered(shown.errata(findings, remarks), kind, None)[0]), None, inputs)
+    return int(any(finding.is_surprise for finding in findings))
+
+
+def simulate(
+    graph: FlowGraph, until: str, method: str, step: str | None, output: Path | None, language: str, inputs: Sequence[Path]
+) -> None:
+    from .._api.simulation import save_trajectory, trajectory_csv
+    from .._numeric import simulation
+
+    with located("--until or --step"):
+        end, spacing = read_number(until), None if step is None else read_number(step)
+    path = simulation.simulate(graph, end, method.lower(), spacing)
+    for warning in path.warnings:
+        warn(warning)
+    if output:
+        save_trajectory(graph, path, output, language, inputs)
+    else:
+        sys.stdout.write(trajectory_csv(graph, path))
+
+
+def convert(graph: FlowGraph, source: Path, output: Path, system: int | None, with_claims: bool, inputs: Sequence[Path]) -> None:
+    inputs = [*inputs, *map(Path, graph.included)]
+    save_graph(graph, output, inputs)
+    if with_claims and source.suffix.lower() in DOCUMENTS:
+        from .._formats.claims_file import claims_text
+        from .._formats.thesis import document_claims
+
+        if claims := document_claims(source, system):
+            target = output.with_name(f"{output.stem}-claims.toml")
+            write_whole(target, claims_text(output.name, claims), inputs)
+            print(f"Wrote {output}, and {len(claims)} claims to {target}.", file=sys.stderr)

@@ -1,0 +1,77 @@
+"""The sections on the bifurcation at R0 = 1 and on control."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from .._analysis import bifurcation as centre
+from .._analysis import threshold
+from .._analysis.presentation import presenter
+from .._analysis.study import Study, unless_gap
+from .._base.text import Text
+from .._notation import tree
+from .._notation.printing import raw
+from . import formulas
+from .blocks import Block, Equations, Paragraph, Table, Theorem
+from .prose import ABOVE, BELOW, FREE, R0, applied, assignments, endemic_name, equal, number, say, symbols
+
+AT_ONE = tree.rel(R0, "=", tree.ONE)
+
+
+def bifurcation(study: Study) -> Iterator[Block]:
+    found, show = centre.bifurcation(study), presenter(study)
+    a, b, parameter = raw(r"\mathbf{a}", "a"), raw(r"\mathbf{b}", "b"), tree.sym(found.parameter)
+    proof: list[Block] = [say("bifurcation.setting", parameter=parameter, threshold=AT_ONE, point=FREE)]
+    if len(found.w) <= 12:
+        rows = [
+            equal(applied(f"{letter}_{{@}}", f"{letter}_@", tree.sym(name)), show(value))
+            for letter, vector in (("w", found.w), ("v", found.v))
+            for name, value in vector.items()
+            if value
+        ]
+        proof += [say("bifurcation.vectors"), Equations(rows, numbered=False)]
+    sums = (
+        raw(r"\sum_{k,i,j} v_k w_i w_j \frac{\partial^2 f_k}{\partial x_i \partial x_j}", "Σ v_k w_i w_j ∂²f_k/∂x_i∂x_j"),
+        applied(r"\sum_{k,i} v_k w_i \frac{\partial^2 f_k}{\partial x_i \partial @}", "Σ v_k w_i ∂²f_k/∂x_i∂@", parameter),
+    )
+    proof += [say("bifurcation.coefficients"), Equations([equal(a, sums[0], show(found.a)), equal(b, sums[1], show(found.b))], "bifurcation")]
+    signs = {"positive": tree.rel(b, ">", tree.ZERO), "forward": tree.rel(a, "<", tree.ZERO), "backward": tree.rel(a, ">", tree.ZERO)}
+    closing = [Text("bifurcation.theorem", **signs), Text(f"bifurcation.sign_{found.direction}", **signs)]
+    if found.examples:
+        forward, backward = (assignments(study, point) for point in found.examples)
+        closing.append(Text("bifurcation.examples", first=forward, second=backward))
+    condition = formulas.backward_condition(show, found) if found.backward_if else signs["backward"]
+    yield Theorem([Text(f"bifurcation.{found.direction}", threshold=AT_ONE, above=ABOVE, below=BELOW, condition=condition)], [*proof, Paragraph(closing)])
+    if found.direction != "forward" and (power := unless_gap(centre.fold, study)):
+        yield say("bifurcation.fold")
+        steps = study.reproduction().parts[0].steps
+        yield Equations([equal(raw(r"\mathcal{R}_0^{c}", "R₀ᶜ"), formulas.fold_formula(show, power, steps))], "fold")
+
+
+def control(study: Study) -> Iterator[Block]:
+    show, found = presenter(study), formulas.critical_values(study)
+    rows = []
+    for critical in (c for c in found if len(c.formulas) == 1 and c.formulas[0].size < 60):
+        if (node := show(critical.formulas[0])).leaves <= 24:
+            rows.append(equal(applied("{@}^{c}", "@ᶜ", tree.sym(critical.parameter)), node))
+    if rows:
+        yield say("control.formulas", threshold=AT_ONE)
+        yield Equations(rows, numbered=False)
+    table = [
+        [tree.sym(c.parameter), tree.exactly(study.graph.values[c.parameter]), [number(x) for x in c.values] or Text("control.never" if c.side >= 0 else "control.always", below=BELOW)]
+        for c in found
+        if c.values is not None and c.parameter in study.graph.values and (c.values or c.side)
+    ]
+    if table:
+        yield Table(Text("control.table", threshold=AT_ONE), [Text("table.parameter"), Text("table.present"), Text("table.critical")], table)
+    types = unless_gap(threshold.type_reproduction, study) or []
+    if len(types) > 1:
+        yield say("control.types", classes=symbols(t.name for t in types))
+        yield Equations([equal(applied(r"\mathcal{T}_{@}", "T_@", tree.sym(t.name)), show(t.value)) for t in types], numbered=False)
+        if any(t.provided for t in types):
+            yield say("control.types_provided")
+    families = study.endemic().families if formulas.invasions(study) else []
+    for family, numbers in formulas.invasions(study):
+        name = endemic_name(families.index(family), len(families))
+        yield say("control.invasion", point=name, classes=symbols(numbers.split.infected))
+        yield Equations([equal(applied(r"\mathcal{I}(@)", "ℐ(@)", name), show.reproduction(numbers))], numbered=False)

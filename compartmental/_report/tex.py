@@ -1,0 +1,175 @@
+"""A report as LaTeX, and as PDF through an installed engine."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import subprocess
+import tempfile
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from .._base.errors import InputError
+from .._base.text import Text, catalogue
+from .._notation.names import LETTER_NAMES
+from .._notation.tree import Node
+from .blocks import Block, Command, Document, Equations, Figure, Heading, Paragraph, Table, Theorem, pieces
+from .diagram import tikz
+from .fitting import Fitter
+from .widths import width
+
+PACKAGES = "amsmath, amssymb, amsthm, booktabs, longtable, array, graphicx, tikz"
+_ESCAPES = {
+    **{c: f"\\{c}" for c in "&%$#_{}"}, "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
+    "<": "$<$", ">": "$>$", "|": "$|$", '"': "''", "[": "{[}", "]": "{]}", "`": "{`}", "“": "``", "”": "''", "‘": "`", "’": "'",
+    "–": "--", "—": "---", "…": r"\ldots{}", "−": "$-$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "ß": r"\ss{}",
+    "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}", "œ": r"\oe{}", "°": r"$^\circ$", "±": r"$\pm$",
+}  # fmt: skip
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0323", "`'^~=u.\"rHvcd", strict=True))
+
+
+def escaped(text: str) -> str:
+    """Text that TeX sets as it is, with only the fonts that every installation has."""
+
+    def character(c: str) -> str:
+        if c in _ESCAPES or c.isascii():
+            return _ESCAPES.get(c, c if c.isprintable() else " ")
+        if c in LETTER_NAMES:
+            return f"$\\{LETTER_NAMES[c]}$"
+        base, *marks = unicodedata.normalize("NFKD", c)
+        if base == c or not (base.isascii() or base in _ESCAPES or base in LETTER_NAMES):
+            return f"(U+{ord(c):04X})"
+        shown = character(base)
+        for mark in marks:
+            shown = f"\\{_ACCENTS[mark]}{{{shown}}}" if mark in _ACCENTS else shown + (character(mark) if not unicodedata.combining(mark) else "")
+        return shown
+
+    def word(run: str) -> str:
+        return "".join(character(c) + (r"\allowbreak{}" if len(run) > 18 and i % 6 == 5 else "") for i, c in enumerate(run))
+
+    return "".join(map(word, re.split(r"(\s+)", unicodedata.normalize("NFC", text))))
+
+
+class _Writer:
+    def __init__(self, document: Document, figure_file: Callable[[Figure], str | None]) -> None:
+        self.language, self.figure_file = document.language, figure_file
+        self.fitter = Fitter(document.names, catalogue(self.language)["language.decimal_mark"] == ",")
+        self.labels: Counter[str] = Counter()
+
+    def word(self, key: str) -> str:
+        return self.prose(Text(key))
+
+    def prose(self, prose: object, room: float = 0) -> str:
+        """In a paragraph, a formula too wide for a line of text is displayed. `room` is that of a table's cell."""
+        texts = []
+        for piece in pieces(prose, self.language):
+            if not isinstance(piece, Node):
+                text = escaped(str(piece))
+                texts.append(text.lstrip(".,; ") if texts and texts[-1].endswith("}\n") and text[:1] in ".,;" else text)
+            elif room or width(piece) < 150:
+                texts.append(f"${self.fitter.latex(self.fitter.shrunk(piece, room or 150))}$")
+            else:
+                texts.append(f"\n{self.aligned(Equations([piece], numbered=False))}\n")
+        return "".join(texts)
+
+    def aligned(self, block: Equations) -> str:
+        texts = []
+        for group in self.fitter.groups(block.rows):
+            rows = []
+            for row in group:
+                lines = [f"{row.left if i == 0 else ''} &{line}" for i, line in enumerate(row.lines)]
+                self.labels[block.label] += 1
+                count = self.labels[block.label]
+                label = f" \\label{{eq:{block.label}{f'-{count}' if count > 1 else ''}}}" if block.numbered else ""
+                rows.append((" \\notag \\\\\n" if block.numbered else " \\\\\n").join(lines) + label)
+            name = "align" if block.numbered else "align*"
+            texts.append(f"\\begin{{{name}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{name}}}")
+        return "\n".join(texts)
+
+    def blocks(self, blocks: Sequence[Block]) -> str:
+        text = ""
+        for before, block in zip([None, *blocks], blocks, strict=False):
+            written = self.block(block)
+            while pending := self.fitter.take_pending():
+                written += f"\n{self.word('common.where' if isinstance(block, Equations) else 'common.here')}\n{self.aligned(Equations(pending, numbered=False))}"
+            runs_on = isinstance(block, Equations) or (isinstance(before, Equations) and written[:1].islower())
+            text += ("\n" if runs_on else "\n\n\\noindent " if isinstance(block, Paragraph) and isinstance(before, Table | Command) else "\n\n") + written if written else ""
+        return text.strip()
+
+    def block(self, block: Block) -> str:
+        match block:
+            case Heading(text, level):
+                return f"\\{'sub' * (level - 1)}section{{{self.prose(text, 150)}}}"
+            case Paragraph(parts):
+                return " ".join(map(self.prose, parts))
+            case Equations():
+                return self.aligned(block)
+            case Table():
+                return self.table(block)
+            case Theorem(statement, proof):
+                stated = " ".join(map(self.prose, statement))
+                body = self.blocks([*(Paragraph([Text("common.here")]) for _ in self.fitter.pending[:1]), *(Equations(p, numbered=False) for p in [self.fitter.take_pending()] if p), *proof])
+                return f"\\begin{{modeltheorem}}\n{stated}\n\\end{{modeltheorem}}\n\\begin{{proof}}[{self.word('common.proof')}]\n{body}\n\\end{{proof}}"
+            case Command(text):
+                return "\\begin{flushleft}\\small\\ttfamily " + escaped(text).replace("--", "-{}-") + "\\end{flushleft}"
+        picture = tikz(block.layout, self.fitter.latex) if block.layout else self.figure_file(block)
+        if picture is None:
+            return ""
+        picture = picture if block.layout else f"\\includegraphics[width=0.85\\linewidth]{{{picture}}}"
+        return f"\\begin{{figure}}[!htbp]\n\\centering\n{picture}\n\\caption{{{self.prose(block.caption, 150)}}}\\label{{fig:{block.name}}}\n\\end{{figure}}"
+
+    def table(self, table: Table) -> str:
+        count = len(table.rows[0])
+        rows = [[self.prose(cell, 300 / count if count > 2 else 150) for cell in row] for row in table.rows]
+        lengths = {j: max(6, *(len(str(row[j])) for row in table.rows)) ** 0.6 for j in table.wrapped}
+        room = max(0.3, 0.93 - 0.155 * (count - len(lengths)) - 0.03 * len(lengths))
+        shares = {j: min(room * x / sum(lengths.values()), 0.06 + x ** (1 / 0.6) / 70) for j, x in lengths.items()}
+        columns = "".join(f">{{\\raggedright\\arraybackslash}}p{{{shares[j]:.2f}\\linewidth}}" if j in shares else "l" for j in range(count))
+        body = "\n".join(" & ".join(row) + (" \\\\[3pt]" if any("\\frac" in cell for cell in row) else " \\\\") for row in rows)
+        if not table.heads:  # a Routh array
+            return f"\\begin{{center}}\n\\begin{{tabular}}{{c|{'c' * (count - 1)}}}\n{body}\n\\end{{tabular}}\n\\end{{center}}"
+        head = "\\toprule\n" + " & ".join(self.prose(h, 100) for h in table.heads) + " \\\\\n\\midrule"
+        caption = f"\\caption{{{self.prose(table.caption, 150)}}}" if table.caption else ""
+        if len(rows) <= 20 and caption:
+            return f"\\begin{{table}}[!htbp]\n\\centering\n{caption}\\smallskip\n\\begin{{tabular}}{{{columns}}}\n{head}\n{body}\n\\bottomrule\n\\end{{tabular}}\n\\end{{table}}"
+        caption += " \\\\\n" if caption else ""
+        return f"\\begin{{longtable}}{{{columns}}}\n{caption}{head}\n\\endfirsthead\n{head}\n\\endhead\n\\bottomrule\n\\endfoot\n{body}\n\\end{{longtable}}"
+
+
+def as_tex(document: Document, fragment: bool = False, figure_file: Callable[[Figure], str | None] = lambda _: None) -> str:
+    """`figure_file` stores a figure and gives its file's name, or None to leave it out."""
+    writer = _Writer(document, figure_file)
+    setup = [
+        f"\\ifcsname modeltheorem\\endcsname\\else\\newtheorem{{modeltheorem}}{{{writer.word('common.theorem')}}}\\fi",
+        "\\begingroup\\allowdisplaybreaks\\sloppy\\emergencystretch=6em",
+        *([] if document.language == "en" else ["\\hyphenpenalty=10000 % English patterns would break these words wrongly"]),
+    ]
+    body = "\n".join([*setup, "", writer.blocks(document.blocks), "\\par\\endgroup"])
+    if fragment:
+        return f"% In the preamble: \\usepackage{{{PACKAGES}}}\n{body}\n"
+    return (
+        f"\\documentclass[11pt,a4paper]{{article}}\n\\usepackage[margin=2.5cm]{{geometry}}\n\\usepackage{{{PACKAGES}}}\n"
+        f"\\renewcommand{{\\figurename}}{{{writer.word('common.figure')}}}\n\\renewcommand{{\\tablename}}{{{writer.word('common.table')}}}\n"
+        f"\\begin{{document}}\n\\begin{{center}}\\LARGE {writer.prose(document.title, 150)}\\end{{center}}\n{body}\n\\end{{document}}\n"
+    )
+
+
+def as_pdf(source: str, files: Mapping[str, bytes]) -> bytes:
+    engine = next(filter(None, map(shutil.which, ("pdflatex", "lualatex", "xelatex"))), None)
+    if engine is None:
+        raise InputError("no TeX engine is installed, so no PDF can be made.", "Install TeX Live or MiKTeX, or write .html or .docx, which need none.")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in {**files, "report.tex": source.encode()}.items():
+            Path(folder, name).write_bytes(content)
+        command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
+        for _ in range(2 if "longtable}{" in source else 1):
+            try:
+                run = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL, timeout=180, check=False)
+            except subprocess.TimeoutExpired:
+                raise InputError("TeX did not finish in three minutes.", "Write a .tex file, and compile that yourself.") from None
+            if run.returncode:
+                errors = [line for line in run.stdout.decode(errors="replace").splitlines() if line.startswith("!")]
+                raise InputError(f"TeX failed: {errors[0] if errors else 'see its log'}", f"It needs the packages {PACKAGES}.")
+        return Path(folder, "report.pdf").read_bytes()
