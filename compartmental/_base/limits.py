@@ -9,6 +9,7 @@ CLASSES = 500
 REGIMES = 64
 INCLUDE_DEPTH = 20
 MACRO_DEPTH = 30
+MACRO_CHARACTERS = 2_000_000
 STEPS = 2_000_000
 
 # Products of two polynomials' lengths, and the length of any one, past which work is given up.

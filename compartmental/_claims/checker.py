@@ -9,6 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from .._algebra.balls import evaluate, midpoint, precision
+from .._analysis.endemic import Family
 from .._analysis.presentation import presenter
 from .._analysis.study import Study, unless_gap
 from .._base import limits
@@ -17,7 +18,7 @@ from .._base.errors import Gap, InputError, OutOfTime, TooLarge
 from .._model.graph import FlowGraph
 from .._model.reductions import reduced
 from .._notation import tree
-from .._notation.names import Vocabulary, normalised, parts, unmarked
+from .._notation.names import UnknownSymbol, Vocabulary, normalised, parts, unmarked
 from .._notation.printing import pretty
 from .._notation.reading import is_latex, read_name
 from .._notation.tree import Node
@@ -63,12 +64,18 @@ class Checker:
             with time_limit(self.seconds), precision():
                 finding = _Check(self, _with_subject(claim, self.graph), explain).finding()
         except InputError as error:
-            finding = Finding(UNREAD, " ".join([error.problem, error.remedy]).strip(), notes=(error.excerpt,) if error.excerpt else ())
+            finding = Finding(UNREAD, " ".join([error.problem, error.remedy]).strip(), notes=(error.excerpt,) if error.excerpt else (), unknown=error.name if isinstance(error, UnknownSymbol) else "")
         except (OutOfTime, TooLarge) as gap:
             finding = Finding(UNDECIDED, gap.reason)
         except Gap as gap:
             finding = Finding(UNREAD, gap.reason)
         return replace(finding, claim=claim)
+
+
+def _of_family(settings: list[Setting], family: Family) -> list[Setting]:
+    """At given values the families are found anew, so they are matched by regime and absent classes."""
+    same = [s for s in settings if s.family is family]
+    return same or [s for s in settings if s.family and s.branch is family.forced.branch and s.family.absent == family.absent]
 
 
 def _with_subject(claim: Claim, graph: FlowGraph) -> Claim:
@@ -174,6 +181,8 @@ class _Check:
 
     def settings(self, rounded: bool) -> list[Setting]:
         found = settings_of(self.scope, self.point_kind(), rounded)
+        if self.claim.family is not None and self.point_kind() == ENDEMIC:
+            return _of_family(found, self.study.endemic().families[self.claim.family])
         if self.kind == "invasion":
             return [s for s in found if s.family and self.name in s.family.absent]
         return found

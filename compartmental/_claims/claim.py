@@ -33,6 +33,7 @@ class Claim:
     file: str = ""
     line: int = 0
     end_line: int = 0
+    family: int | None = None  # one endemic family, counted from 0, in place of every one
     decimal_comma: bool | None = None
     partial: bool = False  # whether a polynomial may be one factor only, as in running text
 
@@ -48,6 +49,7 @@ class Finding:
     counterexample: Mapping[str, Fraction] | None = None
     evidence: str = ""
     notes: tuple[str, ...] = ()
+    unknown: str = ""  # the symbol that made it unread
     claim: Claim = field(default_factory=Claim)
 
     @property

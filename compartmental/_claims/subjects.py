@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations, islice
+from typing import TypeVar
 
 from .._algebra import matrices
 from .._algebra.graphs import reachable
@@ -14,15 +16,20 @@ from .._analysis import threshold
 from .._analysis.li_muldowney import li_muldowney
 from .._analysis.linearisation import reduced_classes
 from .._analysis.next_generation import NextGeneration, next_generation
+from .._analysis.presentation import presenter
 from .._analysis.study import Study, step, unless_gap
-from .._base.errors import InputError, nearest
+from .._base.errors import Gap, InputError, nearest
+from .._model.graph import FlowGraph
 from .._model.reductions import held_rates, independent_classes, rates_over
 from .._notation import tree
+from .._notation.meaning import to_matrix
 from .._notation.names import Vocabulary
 from .._notation.reading import read_name
+from .claim import Claim
 from .scope import Scope
 from .settings import Setting
 
+T = TypeVar("T")
 NEXT_GENERATION = ("F", "V", "V.inverse", "K")
 OF_JACOBIAN = ("jacobian", "jacobian.trace", "jacobian.det", "compound", "compound.det", "charpoly", "eigenvalue", "routh")
 WITH_NAME = ("state", "rate", "sensitivity", "critical", "type", "invasion", "prcc", "sobol")
@@ -73,8 +80,23 @@ def classes_for(scope: Scope, size: int | None) -> list[list[str]]:
     return fitting
 
 
+def unless_input_error(function: Callable[[], list[T]]) -> list[T]:
+    try:
+        return function()
+    except (InputError, Gap):
+        return []
+
+
 def jacobians(setting: Setting, size: int | None) -> Iterator[Truth]:
     scope, branch = setting.scope, setting.branch
+    infected = list(scope.study.infected_if_any() or ())
+    if scope.claim.partial and not scope.claim.over and size and len(infected) <= size < len(scope.system.states):
+        # Running text often shows the infected block alone.
+        for split in unless_input_error(lambda: list(_splits(scope, size or 0))):
+            classes = list(split.infected)
+            yield Truth(matrices.jacobian([branch.rates[n] for n in classes], classes), f"Read as the block for {', '.join(classes)}.")
+        if not unless_input_error(lambda: classes_for(scope, size)):
+            return
     for classes in classes_for(scope, size):
         whole = set(classes) == scope.system.states
         if whole:
@@ -115,6 +137,19 @@ def _splits(scope: Scope, size: int) -> Iterator[NextGeneration]:
     yield from filter(None, found)
 
 
+def with_new_infections(study: Study, claim: Claim) -> FlowGraph | None:
+    """The model in which a claimed F says what the new infections are."""
+    with suppress(InputError, Gap):
+        scope, show = Scope(study, claim), presenter(study)
+        node = scope.read(claim.equals)
+        F = matrices.substituted(to_matrix(node.args[0] if node.op == "rel" else node, scope.value), study.disease_free().state)
+        infected = next(_splits(scope, len(F))).infected
+        new = {name: scope.system.names.expand(matrices.dot(row, map(variable, infected))) for name, row in zip(infected, F, strict=True)}
+        if all(value.free <= {*study.graph.parameters, *infected} for value in new.values()):
+            return replace(study.graph, infected=infected, new_infections={n: show.write(value) for n, value in new.items() if value})
+    return None
+
+
 def truths(setting: Setting, kind: str, name: str, rows: int) -> Iterator[Truth]:
     """Each reading of a subject that is compared entry by entry. `rows` is the size of what was written."""
     scope, study, system = setting.scope, setting.scope.study, setting.scope.system
@@ -124,6 +159,8 @@ def truths(setting: Setting, kind: str, name: str, rows: int) -> Iterator[Truth]
     elif kind in ("state", "rate"):
         choices = [*system.compartments, *(n for n in graph.definitions if n in graph.varying), *scope.where]
         value = scope.value(tree.sym(known_name(name, choices, "a class of this model")))
+        if kind == "rate" and scope.claim.over and (closed := unless_gap(rates_over, system, setting.branch, classes_for(scope, None)[0])):
+            yield from (Truth([[closed[n].subs({t.name: t.sum for t in system.conserved})]]) for n in value.free if n in closed and value == variable(n))
         for rates in [setting.branch.rates, held_rates(system, setting.branch)][: 1 + bool(system.conserved)] if kind == "rate" else ():
             change = total(value.diff(n) * rates[n] for n in value.free & system.states)
             yield Truth([[change.subs({t.name: t.sum for t in system.conserved})]])
