@@ -94,6 +94,9 @@ class Domain:
         return self.prove(condition) is not None
 
     def is_empty(self) -> bool:
+        """Whether the conditions are proved to contradict each other."""
+        if next(self.samples((), tries=4), None) is not None:
+            return False
         everything = frozenset().union(*(c.value.variables for c in self.conditions))
         return Search(_BUDGET).prove(self._problem(Condition(ZERO), True, everything)) is not None
 

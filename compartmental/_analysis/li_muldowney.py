@@ -32,6 +32,12 @@ class LiMuldowney:
     is_bounded: bool
     is_unique: bool
 
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        """The theorem's hypotheses that are not proved."""
+        held = {"persistence": False, "boundedness": self.is_bounded, "uniqueness": self.is_unique}
+        return tuple(name for name, proved in held.items() if not proved)
+
 
 @step
 def li_muldowney(study: Study, P: tuple[tuple[Rat, ...], ...] | None = None) -> LiMuldowney:

@@ -22,7 +22,6 @@ from .._notation.names import UnknownSymbol, Vocabulary, normalised, parts, unma
 from .._notation.printing import pretty
 from .._notation.reading import is_latex, read_name
 from .._notation.tree import Node
-from .._numeric.values import parameter_point
 from . import equalities, explanation
 from .claim import DISEASE_FREE, ENDEMIC, PROVED, REFUTED, THRESHOLD, UNDECIDED, UNREAD, Claim, Finding
 from .equalities import Comparison, Entry
@@ -47,9 +46,9 @@ _RATE = re.compile(r"\\[dt]?frac\{d(.+)\}\{dt\}|d(.+)/dt|(.+)'|\\dot\{?([^{}]+)\
 
 
 class Checker:
-    def __init__(self, graph: FlowGraph, seconds: float = limits.CLAIM_SECONDS) -> None:
+    def __init__(self, graph: FlowGraph, seconds: float = limits.CLAIM_SECONDS, study: Study | None = None) -> None:
         self.graph, self.seconds = graph, seconds
-        self._studies: dict[object, Study] = {}
+        self._studies: dict[object, Study] = {frozenset(): study} if study else {}
         self._earlier: list[explanation.Earlier] = []
 
     def study(self, values: Mapping[str, Fraction] | None = None) -> Study:
@@ -172,7 +171,7 @@ class _Check:
             self.claim = self.scope.claim = replace(self.claim, at=ENDEMIC)
 
     def rounded(self, node: Node) -> bool:
-        return self.at_values or (equalities.is_numeric(node) and unless_gap(parameter_point, self.study) is not None)
+        return self.at_values or (equalities.is_numeric(node) and bool(self.study.graph.values))
 
     def point_kind(self) -> str | None:
         if self.kind == "invasion":
@@ -217,6 +216,8 @@ class _Check:
         outcome = overall(c.outcome for c in comparisons)
         comparison = next((c for c in comparisons if c.outcome is outcome), None)
         numeric = rounded and not node.symbols
+        if comparison and outcome.verdict == REFUTED and outcome.setting and not node.symbols:
+            self.require_values(outcome.setting, comparison, node)
         if comparison and self.kind == "R0" and outcome.verdict == REFUTED and not rounded and outcome.setting:
             entry = comparison.entries[0]
             assert entry.claimed is not None
@@ -235,6 +236,17 @@ class _Check:
         if comparison and numeric and outcome.verdict == PROVED:
             notes += self.cut_off(comparison)
         return replace(finding, notes=tuple(notes)), comparison
+
+    def require_values(self, setting: Setting, comparison: Comparison, node: Node) -> None:
+        """A decimal is about the parameter values, so it cannot be refuted at others."""
+        if equalities.is_numeric(node) or (self.claim.partial and any(cell != tree.ZERO for cell in equalities.cells(node))):
+            roots = self.scope.system.names.roots
+            used = frozenset().union(*(roots(goal.value) for entry in comparison.entries for goal in entry.goals))
+            used |= frozenset().union(*(roots(value) for name, value in setting.state.items() if name in used))
+            used |= frozenset().union(*map(roots, setting.family.equations)) if setting.family else frozenset()
+            used |= self.study.graph.parameters.keys() if any(map(self.scope.is_valued_apart, used)) else frozenset()
+            if missing := [n for n in (*self.study.graph.parameters, *self.scope.system.totals) if n in used and n not in setting.fixed]:
+                raise InputError(f"this is a number, but no value is given for {', '.join(missing)}.", "Give the parameter values.")
 
     def cut_off(self, comparison: Comparison) -> list[str]:
         for entry in comparison.entries:

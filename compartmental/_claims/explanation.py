@@ -12,7 +12,7 @@ from .._algebra.domain import sign_at
 from .._algebra.rational import Rat, variable
 from .._analysis.presentation import presenter
 from .._base.clock import time_limit
-from .._base.errors import Gap
+from .._base.errors import Gap, InputError
 from .._notation import tree
 from .._notation.printing import pretty
 from .._notation.tree import Node
@@ -165,7 +165,17 @@ def _write(setting: Setting, value: Rat) -> Node:
     for name in sorted(scope.mentioned & scope.where.keys()):
         if (meaning := scope.definition(name)).text in setting.state:
             aliases[meaning.text] = tree.sym(name)
-    return show.unabbreviated(node, 80).replacing(aliases)
+    own = {}
+    for name in sorted(scope.mentioned & scope.where.keys()):
+        with suppress(InputError):
+            own[scope.value(tree.sym(name))] = tree.sym(name)
+
+    def abbreviated(part: Node) -> Node | None:
+        return own.get(scope.value(part)) if part.op == "add" and part.leaves < 9 and set(part.symbols) <= scope.study.graph.parameters.keys() else None
+
+    # Our abbreviations must not be mistaken for the author's.
+    clash = scope.where.keys() & show.abbreviations([node]).keys()
+    return show.unabbreviated(node, 5000 if clash else 80).rewritten(abbreviated).replacing(aliases)
 
 
 def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
@@ -175,13 +185,14 @@ def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
     upper = tree.signs_chosen(node)[0]
     has_radical = any(n.text == "sqrt" for n in scope.inlined(node).walk())
     truths = [t for t in truths if bool(t.atoms) == has_radical] or truths
+    rewrite = show.with_R0 if scope.has_R0 and "R0" in scope.mentioned else lambda value: value
     found = []
     with suppress(Gap), time_limit(2.5):
         for place in (scope.system.names.expand, setting.placed) if setting.state else (scope.system.names.expand,):
             for truth in truths:
                 for formula in dict.fromkeys([upper, scope.inlined(upper)]):
                     if formula.leaves < 400:
-                        edit = mend(formula, place(truth), lambda n, place=place: place(scope.value(n)), lambda v: _write(setting, v), show.with_R0)  # type: ignore[misc]
+                        edit = mend(formula, place(truth), lambda n, place=place: place(scope.value(n)), lambda v: _write(setting, v), rewrite)  # type: ignore[misc]
                         if edit and (signed or not has_radical or _agree(setting, edit.formula, truth)):
                             found.append(Mend(edit.cost + (formula != upper), edit.formula, edit.message))
     if found:

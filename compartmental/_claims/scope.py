@@ -37,6 +37,7 @@ class Scope:
         names = [*own.names, *self.system.totals, *self.at_start, *indices, *(["R0"] if self.has_R0 else [])]
         self.vocabulary = Vocabulary(names, graph.varying | {n for n in self.where if n not in graph.parameters})
         self.vocabulary.decimal_comma = claim.decimal_comma
+        self.vocabulary.functions = {n for n in graph.definitions if n in graph.varying and claim.partial}
         self.branch: Branch = self.system.branches[0]
         self.latex: list[str] = []  # every LaTeX text that was read, for a second reading
         self.mentioned: set[str] = set()

@@ -229,11 +229,29 @@ def decide_conditions(setting: Setting, goals: Sequence[Condition]) -> Outcome:
 
     def prove() -> bool:
         rest = [g for g in goals if g.value or not g.allows(0)]
+        if setting.family:
+            rest = [g for g in rest if not (g.allows(0) and _is_balance(g.value, setting.branch, setting.parameters))]
         return all(establishes(Condition(setting.placed(g.value), g.relation), setting.domain) for g in rest)
 
     against = [goal.negated() for goal in goals if goal.relation != "="]
     outcome = decide(setting, test, prove, [goal.value for goal in goals], against)
     return replace(outcome, setting=original)
+
+
+def _is_balance(value: Rat, branch: Branch, domain: Domain, depth: int = 2) -> bool:
+    """Whether a value vanishes at every equilibrium, by one equation or a few substitutions."""
+    rates = branch.rates
+    if not value or any(rate and rate.num.divides(value.num) for rate in rates.values()):
+        return True
+    for name in sorted(value.variables & rates.keys()) if depth and value.size < 200 else ():
+        rate = rates[name]
+        if rate.is_polynomial and not rate.atoms and rate.degree(name) == 1:
+            offset, slope = rate.coefficients(name)
+            if not slope.free & rates.keys() and domain.plain_sign(slope):
+                with suppress(Undefined):
+                    if _is_balance(value.subs({name: -offset / slope}), branch, domain, depth - 1):
+                        return True
+    return False
 
 
 def overall(outcomes: Iterable[Outcome]) -> Outcome:

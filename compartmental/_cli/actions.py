@@ -92,7 +92,7 @@ def derive(
         if kind == "json":
             from .._report.data import as_data
 
-            data = as_data(study, [key for key in keys if key != "figures"], report_step)
+            data = as_data(study, keys, report_step)
         else:
             from .._report.sections import report
 

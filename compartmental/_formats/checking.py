@@ -12,7 +12,7 @@ from .._base.errors import InputError
 from .._claims.checker import Checker
 from .._claims.claim import Finding
 from .._model.graph import FlowGraph
-from .claims_file import read_claims
+from .claims_file import ClaimsFile, read_claims
 from .model_file import DOCUMENTS, SBML, load_graph
 
 
@@ -21,6 +21,14 @@ class Checked:
     findings: list[Finding]
     remarks: list[str] = field(default_factory=list)
     inputs: list[Path] = field(default_factory=list)  # the other files that were read
+
+
+def model_of(listed: ClaimsFile, path: Path) -> FlowGraph:
+    if listed.model is None or not listed.model.is_file():
+        problem = "it names no model." if listed.model is None else f"its model, {listed.model}, is not there."
+        remedy = 'Write model = "model.toml" at the top, relative to this file, or give --model.'
+        raise InputError(problem, remedy, file=str(path), line=listed.model_line)
+    return load_graph(listed.model)
 
 
 def check_file(
@@ -37,11 +45,7 @@ def check_file(
     if path.suffix.lower() in (*SBML, ".pdf", ".doc"):
         raise InputError("this file holds no claims that can be read.", 'Give a claims file or a .tex, .md or .docx document; or add --claim "…" to a model.', file=str(path))
     listed = read_claims(path)
-    if graph is None:
-        if listed.model is None or not listed.model.is_file():
-            problem = "it names no model." if listed.model is None else f"its model, {listed.model}, is not there."
-            raise InputError(problem, 'Write model = "model.toml" at the top, relative to this file, or give --model.', file=str(path), line=listed.model_line)
-        graph = load_graph(listed.model).with_values(values or {})
+    graph = graph or model_of(listed, path).with_values(values or {})
     checker, findings = Checker(graph, seconds), []
     for claim in listed.claims:
         progress(claim.claim.label if isinstance(claim, Finding) else claim.label)

@@ -36,7 +36,7 @@ class _Data:
         self.key = ""
 
     def gather(self, keys: Sequence[str], progress: Progress | None) -> dict[str, Any]:
-        study = self.study
+        study, keys = self.study, [key for key in keys if key != "figures"]
 
         def section(key: str) -> Any:
             self.key = key
@@ -234,7 +234,7 @@ class _Data:
             answer["li_muldowney"] = {
                 "classes": criterion.classes,
                 "bound": self.text(show(criterion.bound)),
-                "assumed": ["persistence"] + ["boundedness"] * (not criterion.is_bounded) + ["uniqueness"] * (not criterion.is_unique),
+                "assumed": list(criterion.assumed),
             }
         return answer
 

@@ -227,7 +227,7 @@ def _tables(outline: Outline) -> Iterator[list[tuple[int, list[str]]]]:
     text = outline.text
     for table in _TABULAR.finditer(text):
         rows = []
-        for row in re.finditer(r"(?:[^\\]|\\[^\\])+", table[0]):
+        for row in re.finditer(r"[^\0]+", table[0].replace("\\\\", "\0\0")):
             cleaned = _ROW_NOISE.sub(lambda m: " " * len(m[0]), row[0])
             cells = [re.sub(r"\\text(?:bf|it)\{([^{}]*)\}|^\[\w+\]", r"\1", cell.strip()).strip() for cell in re.split(r"(?<!\\)&", cleaned.partition("\\end{")[0])]
             rows += [(table.start() + row.start() + len(cleaned.partition("&")[0]), cells)] if len(cells) > 1 else []

@@ -29,6 +29,10 @@ _MATRICES = {
     "compound": rf"{_J}\^\[2\].*", "jacobian": _J,
 }  # fmt: skip
 _SCALARS = {"compound.det": rf"\\?[dD]et\(?{_J}\^\[2\].*", "jacobian.det": rf"\\?[dD]et\(?{_J}|\|{_J}\|", "jacobian.trace": rf"\\?(?:[tT]r|[tT]race|[tT]raza)\(?{_J}"}
+_LABELS = {
+    "K": "FV⁻¹", "V.inverse": "V⁻¹", "jacobian": "the Jacobian", "compound": "the second compound",
+    "jacobian.det": "det J", "jacobian.trace": "tr J", "compound.det": "det J^[2]",
+}  # fmt: skip
 _PARTIAL = re.compile(r"\\[dt]?frac\\partial(R.*?)\\partial(.+?)(?:\\cdot|\\times|\*)?\\[dt]?frac\2\1")
 _POLYNOMIAL = re.compile(r"(?:[a-zA-Z]|\\chi)(?:_\w+)?\((?:\\lambda|x|s)\)|\\det[(|].*\\lambda.*|\|.*\\lambda.*\|")
 
@@ -50,7 +54,7 @@ class Context:
     aliases: dict[str, str] = field(default_factory=dict)  # S_1 for S
     families: dict[str, int] = field(default_factory=dict)  # which family a suffix names
     numbers: dict[str, Statement] = field(default_factory=dict)  # the author's reproduction numbers
-    last_matrix: str = ""
+    last_matrix: tuple[str, int] = ("", 0)  # its subject and its position
 
 
 def skeleton(side: str) -> str:
@@ -101,7 +105,7 @@ class Interpreter:
             for name, user in pending:
                 if name in found or key(name) == key("R0") or len(found) > 200:
                     continue
-                options = [(d, side) for d in self.glossary.definitions_near(name, user) for side in self.readable(d.sides)[:1]]
+                options = [(d, side) for d in self.glossary.definitions_near(name, user) if not d.is_function for side in self.readable(d.sides)[:1]]
                 if self.known(name) and not (polynomial and options and "\\lambda" in options[0][1] and name in self.graph.equations):
                     continue
                 if (place := self.coordinate(name)) and not self.known(name):
@@ -183,7 +187,8 @@ class Interpreter:
             return None
         found = self.claims(statement, rest, f"rate.{name}", [None])
         if self.known(name) in self.graph.varying:
-            return Sense(f"d{name}/dt", found)
+            # A lone equation for one class may be a linearisation, or a special case.
+            return Sense(f"d{name}/dt", found, tentative=self.known(name) in self.graph.equations)
         totals = [d for d in self.glossary.definitions_near(name, statement) if self.readable(d.sides)]
         if not totals:
             return None
@@ -198,7 +203,7 @@ class Interpreter:
         for side in statement.chain:
             start = re.match(r"(?:[^(){}]|\{(?:[^{}]|\{[^{}]*\})*\})*?(?=(?:\\left\s*)?\()", side)
             head, body = (side[: start.end()].strip(), side[start.end() :]) if start else ("", side)
-            node = self.node(body) if not head or name_of(head) else None
+            node = self.node(body) if start and body.endswith(")") and (not head or name_of(head)) else None
             if node and node.op == "tuple" and head not in ("f", "g") and not any(a.op == "rel" for a in node.args):
                 tuples.append((body, node))
         order, mark = None, ""
@@ -247,21 +252,21 @@ class Interpreter:
         number, parameter = name_of(scripts.get("^", "").strip()), self.known(name_of(scripts.get("_", "").strip()))
         if partial := _PARTIAL.fullmatch(skeleton(left)):
             number, parameter = name_of(partial[1]), self.known(name_of(partial[2]))
-        if not number or parts(number)[0] != "R" or parameter not in self.graph.parameters or not rest:
+        if not number or parts(number)[0] != "R" or not parameter or parameter not in self.graph.parameters or not rest:
             return None
         found_claims = self.claims(statement, rest, f"sensitivity.{parameter}", [None])
         if key(number) != key("R0"):
             own = self.with_own_R0(statement, number)
             found_claims = [replace(c, where={**c.where, **own[0]}) for c in found_claims] if own else found_claims
-            return Sense(f"the index of {parameter}", found_claims, tentative=not own)
-        return Sense(f"the index of {parameter}", found_claims)
+            return Sense(f"the index of {pretty(tree.sym(parameter))}", found_claims, tentative=not own)
+        return Sense(f"the index of {pretty(tree.sym(parameter))}", found_claims)
 
     def matrix(self, statement: Statement, rest: list[str]) -> Sense | None:
         lefts = [skeleton(side) for side in statement.chain if "matrix" not in side and "array" not in side]
         points, _ = self.points(statement)
         for subject, pattern in _SCALARS.items():
             if lefts and re.fullmatch(pattern, lefts[0]) and rest and rest != ["0"] and "lambda" not in lefts[0]:
-                return Sense(subject, self.claims(statement, rest, subject, self._anywhere(rest, points), [None, *self.orders]))
+                return Sense(_LABELS[subject], self.claims(statement, rest, subject, self._anywhere(rest, points), [None, *self.orders]))
         shapes = [n for side in rest for n in (self.node(side) or tree.ZERO).walk() if n.op == "matrix"]
         subject = next((s for left in lefts[:2] for s, pattern in _MATRICES.items() if re.fullmatch(pattern, left)), None)
         if not shapes:
@@ -281,22 +286,28 @@ class Interpreter:
                 infected = self.study.infected_if_any() or ()
                 turned = list(permutations(infected))[1:] if len(infected) == size <= 4 and subject else []
                 found += self.claims(statement, rest, kind, [None], [None, *turned])
-        self.context.last_matrix = subject or ""
+        self.context.last_matrix = subject or "", statement.end
         is_vague = subject is None or (subject == "K" and "^-1" not in "".join(lefts) and not cues.NEXT_GENERATION.search(self.outline.before(statement.start, 1500)))
-        return Sense({"K": "FV⁻¹", "V.inverse": "V⁻¹", "jacobian": "the Jacobian", "compound": "the second compound"}.get(subject or "", subject or "a matrix"), found, is_vague)
+        return Sense(_LABELS.get(subject or "", subject or "a matrix"), found, is_vague)
 
     def _core(self) -> list[str]:
         return unless_gap(reduced_classes, self.study) or []
 
     def _anywhere(self, sides: Sequence[str], points: list[str]) -> list[str | None]:
         places = [self.coordinate(name) for side in sides for name in (self.node(side) or tree.ZERO).symbols]
+        infected = self.study.infected_if_any() or ()
+        if any(place and place[0] in infected and place[1] != "zero" for place in places):
+            # With the infected classes empty, a slip in their terms would go unseen.
+            free = points[0] == DISEASE_FREE and not any(place and place[1].isdigit() for place in places)
+            points = points if free and all(place[1] for place in places if place) else [ENDEMIC]
         return [None, *points] if any(place and not place[1] for place in places) else [*points, None]
 
     def _of_jacobian(self, statement: Statement) -> bool:
         """Whether eigenvalues here are the Jacobian's, and not those of FV⁻¹."""
-        before = self.outline.before(statement.start, 2500)
+        subject, position = self.context.last_matrix
+        before = self.outline.before(statement.start, min(2500, statement.start - position))
         last = [max((m.start() for m in cue.finditer(before)), default=-1) for cue in (cues.JACOBIAN, cues.NEXT_GENERATION)]
-        return last[0] > last[1] or (last[1] < 0 and self.context.last_matrix not in ("F", "V", "V.inverse", "K"))
+        return last[0] > last[1] or (last[1] < 0 and subject in ("jacobian", "compound"))
 
     def polynomial(self, statement: Statement, rest: list[str]) -> Sense | None:
         chain, (points, _) = statement.chain, self.points(statement)
@@ -343,6 +354,8 @@ class Interpreter:
             several = not last.symbols and key(name) != key("R0") and not self.with_own_R0(statement, name)
             return Sense(pretty(tree.sym(name)), found, several or (key(name) != key("R0") and bool(last.symbols)) or is_whole)
         place = self.coordinate(name)
+        if place and not place[1] and not last.args:
+            return Sense("", [])  # I = 0, or I = J
         if place is None or (is_whole and (last == tree.ZERO or place[1] in ("", "zero"))):
             return Sense("", []) if place else None
         (points, firm), uses_state = self.points(statement), any(map(self.coordinate, last.symbols))

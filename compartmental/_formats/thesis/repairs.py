@@ -26,7 +26,7 @@ def suspects(finding: Finding, graph: FlowGraph) -> set[str]:
         return set()
     counts = [Counter(n.text for n in side.walk() if n.op == "sym") for side in (finding.read_as, finding.correct)]
     changed = {name for name in counts[0] | counts[1] if counts[0][name] != counts[1][name]}
-    return (changed or set(counts[0])) & graph.parameters.keys() or set(graph.parameters)
+    return (changed or set(counts[0])) & graph.parameters.keys()
 
 
 def _edits(graph: FlowGraph, symbol: str) -> Iterator[tuple[str, Node, str]]:
@@ -53,7 +53,7 @@ def one_edit(graph: FlowGraph, failed: Sequence[tuple[Claim, Finding]], held: Se
     blamed = [suspects(finding, graph) for _, finding in failed]
     shared = [symbol for symbol, count in Counter(s for names in blamed for s in sorted(names)).most_common(3) if count > 1]
     tables = {"definitions": graph.definitions, "parameters": {name: vars(p) for name, p in graph.parameters.items()}}
-    with time_limit(1.5):
+    with time_limit(1):
         for symbol in shared:
             aimed = [i for i, names in enumerate(blamed) if symbol in names]
             for name, equation, words in _edits(graph, symbol):

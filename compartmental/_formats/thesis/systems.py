@@ -71,23 +71,27 @@ def groups(outline: Outline) -> Iterator[Found]:
         if name is None or (statement.chain[-1] == "0" and not statement.span.display and len(statement.chain) == 2):
             continue
         last = list(current.values())[-1] if current else None
-        # Between separate displays there may be a sentence, and a definition or two.
-        near = last and (last.span == statement.span or (statement.start - last.end < 700 and statement.section == last.section))
-        if not near or name in current or (last and last.span != statement.span and (_is_total(name, current, outline) or _is_whole(current))):
+        if not last or name in current or (last.span != statement.span and not _continues(current, name, statement, outline.text)):
             yield from [Found(current)] if current else []
             current = {}
         current[name] = statement
     yield from [Found(current)] if current else []
 
 
-def _is_total(name: str, current: dict[str, Statement], outline: Outline) -> bool:
-    return parts(name)[0] in ("N", "n") and len(current) > 1
+def _continues(current: dict[str, Statement], name: str, statement: Statement, text: str) -> bool:
+    """Whether an equation in a display of its own belongs to those before it."""
+    last, spans = list(current.values())[-1], {s.span for s in current.values()}
+    gap = text[last.span.end : statement.span.start]
+    wordy = len(re.findall(r"(?<![\\\w{])[^\W\d]{2,}", gap)) > 1
+    if len(gap) > 1500 or statement.section != last.section or (len(current) > 1 and len(spans) == 1 and wordy):
+        return False
+    if any(parts(n)[0] in ("N", "n") for n in (name, *current)) and wordy:
+        return False  # the total's equation is a consequence
 
+    def symbols(s: Statement) -> set[str]:
+        return set((parsed(s.chain[-1], (), [*current, name, "N"]) or tree.ZERO).symbols)
 
-def _is_whole(current: dict[str, Statement]) -> bool:
-    """A display of several equations is a whole system, unless single displays came before it."""
-    spans = [statement.span for statement in current.values()]
-    return len(spans) > 1 and len(set(spans)) == 1
+    return not wordy or bool(symbols(statement) & current.keys()) or any(name in symbols(s) for s in current.values())
 
 
 def build(found: Found, outline: Outline, glossary: Glossary) -> None:

@@ -18,6 +18,8 @@ from ..._claims.checker import Checker
 from ..._claims.claim import PROVED, REFUTED, THRESHOLD, UNDECIDED, UNREAD, Claim, Finding
 from ..._claims.subjects import with_new_infections
 from ..._model.graph import FlowGraph
+from ..._notation import tree
+from ..._notation.printing import pretty
 from . import cues
 from .glossary import Glossary, IndexCell, name_of
 from .readings import Context, Interpreter, Sense
@@ -55,7 +57,7 @@ class _Document:
         self.systems: list[Found] = []
         self.unreadable: list[Found] = []
         self.defining: set[Statement] = set()
-        self.copied: dict[Statement, tuple[Found, bool]] = {}  # whether the text calls it a copy
+        self.copied: set[Statement] = set()  # the equations that restate an earlier system
         self._find_systems(model)
         if not self.systems:
             raise self._no_system()
@@ -86,7 +88,7 @@ class _Document:
             same_symbols = all(t and t.finding.verdict != UNREAD for t in trials)
             is_part = len(found.statements) < len(classes)
             if held == len(trials) or forced or (said and is_part and same_symbols and 2 * held >= len(trials)):
-                self.copied |= dict.fromkeys(found.statements.values(), (system, said))
+                self.copied.update(found.statements.values())
                 self.trials |= {s: t for s, t in zip(found.statements.values(), trials, strict=True) if t}
                 system.orders += [tuple(found.statements)] if tuple(found.statements) not in (classes, *system.orders) else []
                 if system is not self.systems[-1] and not is_part:
@@ -245,8 +247,9 @@ class _Document:
     def _finding(self, statement: Statement, trial: _Trial) -> Finding | None:
         verdict, variant, claim = trial.finding.verdict, trial.variant, trial.claim
         label, notes = trial.sense.label, []
-        tentative = trial.sense.tentative or self._after_unreadable(statement, trial.system) or not self.copied.get(statement, (None, True))[1]
-        if verdict not in _HOLDS and trial.sense.tentative:
+        tentative = self._after_unreadable(statement, trial.system)
+        is_epidemic = self.checker(variant).study().infected_if_any()
+        if verdict not in _HOLDS and ((trial.sense.tentative and statement not in self.copied) or not is_epidemic):
             return None
         if verdict == REFUTED and not tentative:
             top = max(self.score[v] for v, _ in trial.refuted)
@@ -313,7 +316,7 @@ def _distance(finding: Finding) -> int:
 def _index_sense(reader: Interpreter, statement: Statement, cell: IndexCell) -> Sense | None:
     name, formula = reader.known(cell.name), cell.formula.strip("$* ")
     node = reader.node(formula)
-    if name not in reader.graph.parameters or node is None:
+    if name is None or name not in reader.graph.parameters or node is None:
         return None
     claims = reader.claims(statement, [formula], f"sensitivity.{name}", [None])
     if not node.symbols:
@@ -321,7 +324,7 @@ def _index_sense(reader: Interpreter, statement: Statement, cell: IndexCell) -> 
     numbers = [n for n in reader.context.numbers if n != "R0"][-2:]
     claims += [replace(c, where={**c.where, **own}) for n in numbers for own in reader.with_own_R0(statement, n) for c in claims[:6]]
     of_something_else = re.search(r"\^\s*\{?\s*(?:\*|\\ast|\\star)", cell.about) and "R" not in cell.about
-    return Sense(f"the index of {name}", claims, tentative=bool(of_something_else))
+    return Sense(f"the index of {pretty(tree.sym(name))}", claims, tentative=bool(of_something_else))
 
 
 def check_document(path: Path, model: FlowGraph | None, seconds: float, progress: Callable[[str], None]) -> tuple[list[Finding], list[str], list[Path]]:
@@ -336,7 +339,7 @@ def _chosen(document: _Document, number: int | None) -> tuple[Found, Variant]:
     if not 1 <= (1 if number is None else number) <= len(systems):
         raise InputError(f"there is no system {number}.", f"The document has {len(systems)}.", file=str(document.path))
     system = systems[(number or 1) - 1]
-    if len(system.variants) > 1 and not document.trials.keys() - document.copied.keys():
+    if len(system.variants) > 1 and not document.trials.keys() - document.copied:
         for statement in document.outline.statements:
             if statement.signs and statement not in document.defining and statement not in document.trials and document.nearest(statement)[:1] == [system]:
                 document.judge(statement)
