@@ -100,6 +100,8 @@ def _integer_power(x: Number, exponent: int) -> Number:
 
 def _atom_value(key: str, point: Point) -> Number:
     kind, arguments = ATOMS[key]
+    if kind == "cases":
+        raise Undefined
     first, *rest = values = [evaluate(a, point) for a in arguments]
     if kind in ("max", "min"):
         pick = 1 if kind == "max" else -1

@@ -123,7 +123,9 @@ class Elimination:
         for equation in case.equations:
             if not all(equation):
                 continue
-            if any(part.size > _LARGEST_EQUATION for part in equation):
+            # Many long equations in many unknowns will not come down to one.
+            crowded = len(case.equations) > 6 and len(equation[0].free & self._all) > 6
+            if any(part.size > (_LARGEST_EQUATION // 8 if crowded else _LARGEST_EQUATION) for part in equation):
                 raise TooLarge
             factors = dict.fromkeys(f for part in equation for f in self._factors(part, case))
             live = [f for f in factors if f not in case.nonzero and not self._sign(f, case.positive)]
@@ -153,27 +155,32 @@ class Elimination:
                 found.append(factor)
         return found if poly.is_constant else [*found, poly / poly.lead]
 
-    def _assigned(self, case: _Case, name: str, value: Rat, used: Rat | None = None) -> _Case | None:
-        def moved(poly: Rat) -> Rat:
-            if name not in poly.free:
-                return poly
-            return poly.subs({name: value}).num if poly.atoms else poly.cleared(name, value)
+    def _assigned(self, case: _Case, values: dict[str, Rat], used: Rat | None = None) -> _Case | None:
+        """The case with one unknown solved for, or with several set to zero."""
+        name, value = next(iter(values.items()))
+        long = sum(e[0].size for e in case.equations if e != (used,)) > 100
+        if self.names and long and value.size > 1 and not value.free & self._all and len(self.unknowns) < 30:
+            stem = f"{name.removesuffix('_star')}_bar"
+            values = {name: (value := self.names.name(value, stem, numbered=False, positive=self.domain.sign(value) > 0))}
 
-        if self.names and value.size > 1 and not value.free & self._all and sum(e[0].size for e in case.equations if e != (used,)) > 100:
-            value = self.names.name(value, f"{name.removesuffix('_star')}_bar", numbered=False, positive=self.domain.sign(value) > 0)
+        def moved(poly: Rat) -> Rat:
+            if poly.free.isdisjoint(values):
+                return poly
+            return poly.subs(values).num if poly.atoms or not value else poly.cleared(name, value)
+
         try:
             equations = [tuple(map(moved, e)) for e in case.equations if e != (used,)]
-            changed = [moved(f) for f in case.nonzero if name in f.free]
+            changed = [moved(f) for f in case.nonzero if not f.free.isdisjoint(values)]
         except Undefined:
             return None
         if value and self._sign(value.num, None) * self._sign(value.den, None) < 0:
             equations.append((value.num,))  # it is not positive, so it must be zero
-        nonzero = tuple(f for f in case.nonzero if name not in f.free)
+        nonzero = tuple(f for f in case.nonzero if f.free.isdisjoint(values))
         divisors = [*map(moved, case.divisors), *(f for f in self._factors(value.den, case) if f.free & self._all)]
         changed += [f for f in divisors if not self._sign(f, None)]
         kept = tuple(dict.fromkeys(f for f in divisors if f.free & self._all and self._sign(f, None)))
-        grown = _Case(tuple(equations), (*case.steps, (name, value)), case.positive, nonzero, kept)
-        return self._unequal(grown, [*changed, value] if name in case.positive else changed)
+        grown = _Case(tuple(equations), (*case.steps, *values.items()), case.positive, nonzero, kept)
+        return self._unequal(grown, [*changed, value] if case.positive.intersection(values) else changed)
 
     def _pivots_of(self, equation: Rat, positive: frozenset[str]) -> list[_Pivot]:
         key = equation, positive & equation.free
@@ -195,6 +202,10 @@ class Elimination:
         while case:
             tick()
             simple = [e[0] for e in case.equations if len(e) == 1]
+            if empty := [min(e.variables) for e in simple if e.size == 1 and e.variables <= self._all]:
+                step = self._assigned(case, dict.fromkeys(empty, ZERO))
+                case = step and self._cleaned(step)
+                continue
             if self.names and len(simple) == len(case.equations) == 2 and sum(e.size for e in simple) > 10 * _NAMED_ABOVE:
                 simple = [self._named(e) for e in simple]
                 case = replace(case, equations=tuple((e,) for e in simple))
@@ -210,7 +221,7 @@ class Elimination:
             if best is None:
                 yield from self._nonlinear(case, simple, pivots)
                 return
-            step = self._assigned(case, best.name, -best.offset / best.slope, best.equation)
+            step = self._assigned(case, {best.name: -best.offset / best.slope}, best.equation)
             case = step and self._cleaned(step)
 
     def _forks(self, case: _Case, simple: list[Rat], can_pivot: bool) -> Iterator[_Case | None] | None:
@@ -227,7 +238,7 @@ class Elimination:
         return None
 
     def _zero_or_not(self, case: _Case, name: str) -> Iterator[_Case | None]:
-        yield self._assigned(case, name, ZERO)
+        yield self._assigned(case, {name: ZERO})
         yield replace(case, positive=case.positive | {name})
 
     def _by_factor(self, case: _Case, equation: tuple[Rat, ...]) -> Iterator[_Case | None]:
@@ -302,7 +313,7 @@ class Elimination:
                 self.unexplored = True
         usual = self._unequal(case, [lead])
         if usual and degree == 1:
-            yield from self._explore(self._assigned(usual, name, -tail / lead, divisor))
+            yield from self._explore(self._assigned(usual, {name: -tail / lead}, divisor))
         elif usual:
             for i, other in enumerate(others):
                 while other.degree(name) >= degree:

@@ -65,8 +65,24 @@ def gcd(a: Poly, b: Poly) -> Poly:
 
 
 def factor(a: Poly) -> list[tuple[Poly, int]]:
+    """Rates are mostly linear in some variable, and then a gcd does what a far slower factorisation would."""
     tick()
-    if len(a) <= 1 or (len(a) < 3000 and a.total_degree() < 200):
+    ring, content = a.context(), a.term_content()
+    found = [(ring.gen(i), int(e)) for i, e in enumerate(content.degrees()) if e] if not content.is_constant() else []
+    a = a / content
+    while len(a) > 1:
+        linear = [i for i, e in enumerate(a.degrees()) if e == 1]
+        if not linear:
+            return found + _factor_fully(a)
+        slope = min((a.derivative(i) for i in (linear[0], linear[len(linear) // 2], linear[-1])), key=len)
+        common = gcd(slope, a)
+        found.append((a / common, 1))
+        a = common
+    return found
+
+
+def _factor_fully(a: Poly) -> list[tuple[Poly, int]]:
+    if len(a) < 3000 and a.total_degree() < 200 and len(a) * a.context().nvars() < 60_000:
         return [(f, int(e)) for f, e in a.factor()[1]]
     if len(a) > 300_000:
         raise TooLarge

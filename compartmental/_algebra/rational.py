@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from hashlib import blake2b
+from itertools import chain, compress
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
@@ -47,8 +48,9 @@ class Ring:
             return poly
         if poly.is_constant():
             return self.context.constant(poly.leading_coefficient())
-        mapping = {i: self.index[name] for i, name in enumerate(other.names) if name in self.index}
-        if len(poly) * 8 > len(other.names):
+        used = compress(enumerate(other.names), poly.degrees())
+        mapping = {i: self.index[name] for i, name in used}
+        if len(poly) * 24 > len(other.names):
             return poly.project_to_context(self.context, mapping=mapping)
         # FLINT builds a dense matrix of both sets of variables, too slow for a few terms.
         terms = {}
@@ -73,11 +75,12 @@ def _union(a: Ring, b: Ring) -> Ring:
 class Rat:
     """A quotient of coprime polynomials with a monic denominator. Immutable."""
 
-    __slots__ = ("_den", "_factors", "_num", "_variables", "ring")
+    __slots__ = ("_den", "_factors", "_hash", "_num", "_variables", "ring")
 
     def __init__(self, ring: Ring, num: Poly, den: Poly) -> None:
         self.ring, self._num, self._den = ring, num, den
         self._variables: frozenset[str] | None = None
+        self._hash: int | None = None
         self._factors: list[tuple[Rat, int]] | None = None
 
     def _make(self, num: Poly, den: Poly) -> Rat:
@@ -97,6 +100,8 @@ class Rat:
             return self, self.ring.constant(other)
         if other.ring is self.ring:
             return self, other
+        if self.is_constant or other.is_constant:
+            return (self.within(other.ring), other) if self.is_constant else (self, other.within(self.ring))
         ring = _union(self.ring, other.ring)
         return self.within(ring), other.within(ring)
 
@@ -160,13 +165,17 @@ class Rat:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Rat | int | Fraction):
             return NotImplemented
-        if isinstance(other, Rat) and hash(self) != hash(other):
-            return False
+        if self is other or (isinstance(other, Rat) and hash(self) != hash(other)):
+            return self is other
         a, b = self._pair(other)
         return bool(a._num == b._num and a._den == b._den)
 
     def __hash__(self) -> int:
-        return hash((len(self._num), len(self._den), self.variables))
+        if self._hash is None:
+            num, last = self._num, len(self._num) - 1
+            marks = [num.coefficient(i).p % 1_000_003 for i in (0, last // 2, last)] if last >= 0 else []
+            self._hash = hash((last, len(self._den), int(num.total_degree()), self.variables, *map(int, marks)))
+        return self._hash
 
     def __repr__(self) -> str:
         def text(poly: Rat) -> str:
@@ -205,10 +214,7 @@ class Rat:
         """The variables that occur, atoms among them."""
         if self._variables is None:
             polys = [p for p in (self._num, self._den) if not p.is_constant()]
-            names = self.ring.names
-            self._variables = frozenset(
-                n for p in polys for n, d in zip(names, p.degrees(), strict=False) if d
-            )
+            self._variables = frozenset(chain.from_iterable(compress(self.ring.names, p.degrees()) for p in polys))
         return self._variables
 
     @property
@@ -265,6 +271,8 @@ class Rat:
                 if not poly.is_constant()
                 for f, e in kernels.factor(poly)
             ]
+            for factor, _ in self._factors:
+                factor._factors = [(factor, 1)]
         return self._factors
 
     def gcd(self, other: Rat) -> Rat:
@@ -367,7 +375,8 @@ def together(values: Iterable[Rat], *names: str) -> list[Rat]:
 
 
 def total(values: Iterable[Value]) -> Rat:
-    return sum(values, ZERO)
+    listed = [as_rat(value) for value in values if value]
+    return sum(together(listed) if len({v.ring for v in listed}) > 4 else listed, ZERO)
 
 
 def product(values: Iterable[Value]) -> Rat:

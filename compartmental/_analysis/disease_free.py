@@ -104,7 +104,7 @@ class _Search:
 
     def signed(self, state: State) -> list[Rat]:
         """What must not be negative: the coordinates, and the regime's conditions."""
-        values = [*state.values(), *(c.value.subs(state) for c in self.branch.conditions)]
+        values = [*state.values(), *(c.value.subs(state) for c in self.branch.conditions if c.relation != "!=")]
         return [value for value in values if value]
 
     def needs_hosts(self) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from contextlib import suppress
 from functools import cached_property
 
@@ -37,6 +37,7 @@ class Presenter:
         self.write = Writer(order, [*graph.compartments, *sorted(graph.varying - graph.equations.keys())], study.domain())
         self.is_small = len(graph.compartments) <= 12
         self._compressed: dict[Rat, Rat] = {}
+        self._routes: dict[Part, list[Node]] = {}
         self._fixed: dict[str, Node] = {}
         self._outflows = {
             name: value
@@ -78,7 +79,7 @@ class Presenter:
 
     def _abbreviate(self, poly: Rat) -> Rat:
         short = self._compress(poly)
-        if short.size > _NAMED_ABOVE and not set(map(unmarked, short.free)) & {*self.study.graph.varying, "R0"}:
+        if self.is_small and short.size > _NAMED_ABOVE and not set(map(unmarked, short.free)) & {*self.study.graph.varying, "R0"}:
             sign = self.write.domain.plain_sign(poly)
             return self.names.name(short * (sign or 1), self.names.stem("B", "C", "P"), positive=bool(sign)) * (sign or 1)
         return short
@@ -196,15 +197,17 @@ class Presenter:
         return found
 
     def routes(self, part: Part) -> list[Node]:
-        return [self.short(route.rate * route.duration) for route in part.routes]
+        if part not in self._routes:
+            self._routes[part] = [self.short(route.rate * route.duration) for route in part.routes]
+        return self._routes[part]
 
     def part(self, part: Part) -> Node:
         """One block's spectral radius: factored, or by route where that is no longer."""
         if part.power is None:
             raise Gap("no_closed_form")
         if part.square is None:
-            node = self.short(part.power)
-            by_route = tree.add(self.routes(part)) if len(part.routes) > 1 else node
+            by_route = tree.add(self.routes(part)) if len(part.routes) > 1 else self.short(part.power)
+            node = self.short(part.power) if len(part.routes) < 7 else by_route
             node = by_route if len(part.routes) > 2 and by_route.leaves < 2 * node.leaves else node
         elif len(part.square) == 2:
             (a, b), (c, d) = part.square
@@ -239,18 +242,18 @@ class Presenter:
             self._fixed[name] = node
         return self._fixed[name]
 
-    def abbreviations(self, nodes: Iterable[Node]) -> dict[str, Node]:
-        """The names that the formulas need, each after the names that it needs."""
+    def abbreviations(self, nodes: Iterable[Node], known: Container[str] = ()) -> dict[str, Node]:
+        """The names that the formulas need and that are not yet `known`, each after the names that it needs."""
         found: dict[str, Node] = {}
         stack = [(name, False) for node in nodes for name in node.symbols][::-1]
         while stack:
             name, ready = stack.pop()
-            if name in self.names.meaning and name not in found:
+            if name in self.names.meaning and name not in found and name not in known:
                 if ready:
                     found[name] = self.meaning(name)
                 else:
                     stack += [(name, True), *((other, False) for other in reversed(self.meaning(name).symbols))]
-        first = [name for name in self.names.meaning if name in found and name in self._outflows]
+        first = [name for name in self._outflows if name in found]
         return {name: found[name] for name in (*first, *found)}
 
     def unabbreviated(self, node: Node, most: int = 150) -> Node:

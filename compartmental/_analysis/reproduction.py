@@ -24,7 +24,7 @@ class Route:
     duration: Rat
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Part:
     """One irreducible block: a strain, or the whole model. There F = UW, and ρ is that of WV⁻¹U."""
 

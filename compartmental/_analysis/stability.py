@@ -41,7 +41,7 @@ class Stability:
 
 def is_stable_at(system: System, branch: Branch, point: Point) -> bool | None:
     """Stability within the conserved totals, at a point that gives the parameters and the state."""
-    if any(Condition(c.value, "!=").at(point) is not True for c in branch.conditions):
+    if any(Condition(c.value, "!=").at(point) is not True for c in branch.conditions if c.value.free & system.states):
         return None  # on a switch the rates have no derivative
     return spectra.is_stable(spectra.at(within_totals(system, branch.jacobian), point))
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 
+from .._algebra.balls import exact
 from .._algebra.rational import Rat, ring_of
 from .._base import limits
-from .._base.errors import Gap
+from .._base.errors import Gap, Undefined
 from .._notation import tree
-from .._notation.meaning import to_rat
+from .._notation.meaning import to_conditions, to_rat
 from .._notation.tree import Node
 from .graph import FlowGraph
 
-_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 Choice = Callable[[Node], Node | None]
 
 
@@ -52,14 +53,26 @@ def opaque(node: Node) -> Node | None:
 
 def regimes(graph: FlowGraph) -> list[tuple[tuple[Node, ...], Choice | None]]:
     """For each regime: its conditions, and the rewriting that picks its pieces."""
-    formulas = [*graph.equations.values(), *graph.definitions.values()]
+    formulas = [*graph.equations.values(), *graph.definitions.values(), *graph.initial.values()]
     switches = dict.fromkeys(n for f in formulas for n in f.walk() if _is_switch(n, graph))
     found: list[tuple[tuple[Node, ...], dict[Node, Node]]] = [((), {})]
+    value, point = Expander(graph, opaque), {name: exact(x) for name, x in graph.values.items()}
+
+    def is_possible(held: Sequence[Node]) -> bool:
+        """A switch on the parameters alone is settled by their values."""
+        if any(Node("rel", c.args, _OPPOSITE[c.text]) in held for c in held):
+            return False
+        conditions = (c for node in held for c in to_conditions(node, value))
+        return not any(c.value.free <= point.keys() and c.at(point) is False for c in conditions)
+
     for switch in switches:
         found = [((*held, *more), picks | {switch: piece}) for held, picks in found for more, piece in _pieces(switch)]
+        found = [(tuple(dict.fromkeys(held)), picks) for held, picks in found if is_possible(held)]
         if len(found) > limits.REGIMES:
             raise Gap("too_many_regimes", limit=limits.REGIMES)
-    return [(tuple(dict.fromkeys(held)), _picking(picks) if picks else None) for held, picks in found]
+    if not found:
+        raise Undefined
+    return [(held, _picking(picks) if picks else None) for held, picks in found]
 
 
 def _picking(picks: dict[Node, Node]) -> Choice:

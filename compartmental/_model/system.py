@@ -85,6 +85,8 @@ class System:
         branches = [Branch(graph, *regime) for regime in regimes(graph)]
         self.value = branches[0].value
         self.domain = Domain(self._ranges, [c for a in graph.assume for c in to_conditions(a, self.value)])
+        if len(branches) == 1:  # its conditions, if any, are on the parameters
+            self.domain = self.domain.given(*(c for c in branches[0].conditions if not c.value.free & self.states))
         self.assumptions += self.domain.conditions
         self.branches = [b for b in branches if len(branches) < 3 or not self.domain.given(*b.conditions).is_empty()]
         self.kept = self._name_definitions()

@@ -142,7 +142,7 @@ class Writer:
         if 2 < poly.size <= _NESTED_UP_TO and poly.variables & self._fractions and not poly.coefficient_sign():
             poly = self._with_complements(poly)
         flat = self._flat(list(poly.terms()), rename)
-        if not 3 < poly.size <= _NESTED_UP_TO:
+        if not 3 < poly.size <= _NESTED_UP_TO or len(poly.variables) > 30:
             return flat
         if poly.coefficient_sign():
             name, times = Counter(n for m, _ in poly.terms() for n, _ in m).most_common(1)[0]

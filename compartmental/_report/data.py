@@ -31,7 +31,7 @@ def as_data(study: Study, keys: Sequence[str], progress: Progress | None = None)
 class _Data:
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.nodes: list[Node] = []
+        self.names: dict[str, Node] = {}
         self.gaps: list[dict[str, str]] = []
         self.key = ""
 
@@ -47,13 +47,12 @@ class _Data:
         with study.working():
             show = unless_gap(presenter, study)
             assumptions = [str(show.write.condition(c)) for c in study.assumptions()] if show else []
-            names = show.abbreviations(self.nodes) if show else {}
         return {
             "format": FORMAT,
             "title": study.graph.title,
             "compartments": list(study.graph.compartments),
             "infected": list(infected.classes) if infected else None,
-            "abbreviations": {name: str(meaning) for name, meaning in names.items()},
+            "abbreviations": {name: str(meaning) for name, meaning in self.names.items()},
             "totals": {name: str(total.node) for name, total in system.totals.items()} if system else {},
             "assumptions": assumptions,
             "gaps": self.gaps,
@@ -72,7 +71,7 @@ class _Data:
             return None
 
     def text(self, node: Node) -> str:
-        self.nodes.append(node)
+        self.names |= presenter(self.study).abbreviations([node], self.names)
         return str(node)
 
     def formula(self, value: Rat) -> str:

@@ -56,11 +56,15 @@ def report(study: Study, keys: Sequence[str], language: str = "en", drawn: bool 
             return blocks
         if key not in ("equations", "figures", analytic[0] if analytic else "") and not unless_gap(study.system):
             return blocks
+        kept = 0
         try:
             for block in on_model.equations(study, drawn) if key == "equations" else _SECTIONS[key](study):
                 blocks.append(block)
+                if key != "equations" or unless_gap(study.system):  # written out now, within this step's time
+                    presenter(study).abbreviations(p for b in _flat([block]) for p in _pieces_of(b) if isinstance(p, Node))
+                kept = len(blocks)
         except Gap as gap:
-            blocks.append(gap_paragraph(gap))
+            blocks = [*blocks[:kept], gap_paragraph(gap)]
         return [Heading(Text(f"heading.{key}")), *blocks] if blocks else []
 
     blocks = [block for found in run_steps(study, wanted, section, progress).values() for block in found]
@@ -95,7 +99,7 @@ def _with_abbreviations(study: Study, blocks: Sequence[Block], defined: set[str]
         nodes = [piece for piece in _pieces_of(block) if isinstance(piece, Node)]
         if isinstance(block, Equations):
             defined |= {row.args[0].text for row in block.rows if row.op == "rel" and row.text[0] == "=" and block.label == "definition"}
-        new = {n: f for n, f in show.abbreviations(nodes).items() if n not in defined} if show and nodes else {}
+        new = show.abbreviations(nodes, defined) if show and nodes else {}
         defined |= new.keys()
         extra: list[Block] = []
         if new:
