@@ -150,7 +150,7 @@ class Domain:
         """For a + b√d: compare a² with b²d."""
         value, relation = condition.value, condition.relation
         key = next((k for k in outermost(value) if is_square_root(k)), None)
-        if key is None:
+        if key is None or value.size > 150:
             return None
         a, b = split_radical(value, key)
         norm = a**2 - b**2 * ATOMS[key].arguments[0]

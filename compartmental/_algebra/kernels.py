@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 
 from .._base import limits
 from .._base.clock import tick
@@ -62,6 +63,14 @@ def gcd(a: Poly, b: Poly) -> Poly:
     if min(len(a), len(b)) <= 1 or len(a) * len(b) < 4_000_000:
         return a.gcd(b)
     return _unpack(_remotely("gcd", a, b)[0][0])
+
+
+def divides(a: Poly, b: Poly) -> bool:
+    try:
+        b / a
+    except DomainError:
+        return False
+    return True
 
 
 def factor(a: Poly) -> list[tuple[Poly, int]]:

@@ -46,7 +46,7 @@ class Ring:
     def adopt(self, other: Ring, poly: Poly) -> Poly:
         if other is self:
             return poly
-        if poly.is_constant():
+        if len(poly) < 2 and poly.is_constant():
             return self.context.constant(poly.leading_coefficient())
         used = compress(enumerate(other.names), poly.degrees())
         mapping = {i: self.index[name] for i, name in used}
@@ -202,7 +202,7 @@ class Rat:
 
     @property
     def is_constant(self) -> bool:
-        return bool(self._num.is_constant() and self._den.is_one())
+        return len(self._num) < 2 and bool(self._num.is_constant() and self._den.is_one())
 
     @property
     def lead(self) -> Fraction:
@@ -213,7 +213,7 @@ class Rat:
     def variables(self) -> frozenset[str]:
         """The variables that occur, atoms among them."""
         if self._variables is None:
-            polys = [p for p in (self._num, self._den) if not p.is_constant()]
+            polys = [p for p in (self._num, self._den) if len(p) > 1 or not p.is_constant()]
             self._variables = frozenset(chain.from_iterable(compress(self.ring.names, p.degrees()) for p in polys))
         return self._variables
 
@@ -246,6 +246,10 @@ class Rat:
         coefficients = self._num.coeffs()
         return sign if (min(coefficients) > 0 if sign > 0 else max(coefficients) < 0) else 0
 
+    def has_negative_vertex(self) -> bool:
+        """Whether the first or last term is negative. Each dominates somewhere among positive values."""
+        return bool(self) and (self._num.coefficient(0) < 0 or self._num.coefficient(len(self._num) - 1) < 0)
+
     def degree(self, name: str) -> int:
         """The degree of the numerator in one variable."""
         return int(self._num.degrees()[self.ring.index[name]]) if name in self.variables else 0
@@ -268,7 +272,7 @@ class Rat:
             self._factors = [
                 (self._poly(f / f.leading_coefficient()), sign * e)
                 for poly, sign in ((self._num, 1), (self._den, -1))
-                if not poly.is_constant()
+                if len(poly) > 1 or not poly.is_constant()
                 for f, e in kernels.factor(poly)
             ]
             for factor, _ in self._factors:
@@ -284,7 +288,11 @@ class Rat:
         return a._poly(kernels.resultant(a._num, b._num, a.ring.index[name]))
 
     def divides(self, other: Rat) -> bool:
-        return not other or (self.num.variables <= other.variables and self.gcd(other) == self.num / self.lead)
+        """Whether the numerator divides the other's."""
+        if not other or not self.num.variables <= other.variables:
+            return not other
+        a, b = self._pair(other)
+        return kernels.divides(a._num, b._num)
 
     def partial(self, name: str) -> Rat:
         """The derivative with atoms held fixed."""

@@ -21,6 +21,8 @@ from .certificates import (
 )
 from .rational import Monomial, Rat, from_monomial, total
 
+_OVERDRAFT = 100  # steps cost by their size, and one large step may go this far past the budget
+
 
 class Search:
     """Depth first, with a budget of steps. With a budget of 0 only the ranges are used."""
@@ -40,12 +42,19 @@ class Search:
                 return Certificate(leaf)
         if not self.thorough:
             return None
+        if not problem.facts and not problem.goal.value.variables & problem.free and problem.goal.value.has_negative_vertex():
+            self.budget = 0  # every step keeps all the points, so the statement is false
+            return None
         for step in islice(_fact_steps(problem), 4 if depth < 7 else 0):
             if self.budget <= 0:
                 return None
-            self.budget -= 1
+            self.budget -= 1 + sum(c.value.size for c in (problem.goal, *problem.facts)) // 200
+            if self.budget < -_OVERDRAFT:
+                return None
             if found := self._take(problem, step, depth + 1):
                 return found
+        if (problem.facts and self.budget <= 0) or problem.goal.value.has_negative_vertex():
+            return None
         return next((Certificate(s) for s in _tricks(problem) if apply(problem, s) is not None), None)
 
     def _take(self, problem: Problem, step: Step, depth: int) -> Certificate | None:
@@ -119,7 +128,7 @@ def _fact_steps(problem: Problem) -> Iterator[Step]:
 def _tricks(problem: Problem) -> Iterator[Coefficients]:
     """Squares that absorb the negative terms, and Pólya's multipliers."""
     goal = problem.goal.value
-    if not goal or goal.size > 3000 or goal.variables & problem.free:
+    if not goal or goal.size > 1000 or goal.variables & problem.free:
         return
     if goal.size < 300:
         factors = goal.factors()

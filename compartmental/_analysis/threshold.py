@@ -67,16 +67,16 @@ def critical(study: Study, parameter: str) -> Critical:
     interval = domain.ranges.get(parameter, POSITIVE)
     factors = [f for f, e in excess.factors() if e > 0 and parameter in f.free and not domain.plain_sign(f)]
     formulas, conditions, trend = [], [], 0
-    for factor in factors if all(f.degree(parameter) <= 2 for f in factors) else ():
+    for factor in factors if all(f.degree(parameter) == 1 or (f.degree(parameter) == 2 and f.size < 40) for f in factors) else ():
         c, b, *a = factor.coefficients(parameter)
-        sign = domain.sign(a[0]) or 1 if a else 0
+        sign = domain.plain_sign(a[0]) or 1 if a else 0
         radical = root(b**2 - 4 * a[0] * c) * sign if a else ONE
-        signs = (1,) if a and interval.low == 0 and domain.sign(a[0] * c) < 0 else (1, -1)
+        signs = (1,) if a and interval.low == 0 and domain.plain_sign(a[0] * c) < 0 else (1, -1)
         formulas += [(radical * s - b) / (2 * a[0]) for s in signs] if a else [-c / b]
     if len(formulas) == 1:
         wanted = [*interval.conditions(formulas[0]), *(c.subs({parameter: formulas[0]}) for c in provided)]
-        conditions = [c for c in wanted if not domain.holds(c)]
-        trend = domain.sign(excess.diff(parameter))
+        conditions = [c for c in wanted if domain.plain_sign(c.value) <= 0 and (c.value.size > 30 or not domain.holds(c))]
+        trend = domain.plain_sign(excess.diff(parameter)) if excess.size < 200 else 0
     if not excess.free <= system.point.keys() | {parameter} or excess.atoms:
         return Critical(parameter, formulas, conditions, trend, None)
     fixed = {name: midpoint(x) for name, x in system.point.items() if name != parameter}

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
+from itertools import islice
 from random import Random
 
 from .._algebra.balls import Number, Point, exact, midpoint, simplest_between
 from .._algebra.conditions import POSITIVE, Condition
 from .._algebra.domain import sign_at
-from .._algebra.identities import establishes, reduce_radicals, vanishes
-from .._algebra.rational import ATOMS, Rat
+from .._algebra.identities import establishes, vanishes
+from .._algebra.rational import ATOMS, Rat, variable
 from .._algebra.sampling import place
 from .._base.clock import time_limit
 from .._base.errors import Gap, OutOfTime
@@ -21,12 +22,13 @@ from .settings import Outcome, Setting
 
 def same_threshold(setting: Setting, claimed: Rat, truth: Rat) -> Outcome:
     """Refuted only by a point at which the two are not on the same side of 1."""
-    with suppress(Gap), time_limit(share=0.3):
-        if _plainly_same(setting, setting.placed(claimed), setting.placed(truth)):
-            return Outcome(THRESHOLD, setting)
-    with suppress(OutOfTime), time_limit(5, share=0.5):
-        for point in _disagreements(setting, claimed, truth):
-            return Outcome(REFUTED, setting, point)
+    for by_signs in (False, True):  # a power of R0 is quickly seen; the rest waits for the search
+        with suppress(Gap), time_limit(share=0.3):
+            if _plainly_same(setting, setting.placed(claimed), setting.placed(truth), by_signs):
+                return Outcome(THRESHOLD, setting)
+        with suppress(OutOfTime), time_limit(5, share=0.5):
+            for point in _disagreements(setting, claimed, truth, rounds=4 if by_signs else 0.2):
+                return Outcome(REFUTED, setting, point)
     with suppress(Gap):
         ours, theirs = setting.scope.simplest(Condition(truth - 1)).value, setting.placed(claimed) - 1
         if all(
@@ -41,22 +43,26 @@ def _under_roots(setting: Setting, value: Rat) -> Rat:
     """A positive value to the power that clears its outer root, which keeps its side of 1."""
     for key in value.atoms:
         kind, arguments = ATOMS[key]
-        if kind == "root" and key not in (power := reduce_radicals(value ** int(arguments[1].lead))).atoms:
-            if setting.domain.holds(Condition(value, ">=")):
-                return _under_roots(setting, power)
+        scale = value / variable(key)
+        if kind == "root" and key not in scale.variables and setting.domain.plain_sign(scale) > 0:
+            return _under_roots(setting, scale ** int(arguments[1].lead) * arguments[0])
     return value
 
 
-def _plainly_same(setting: Setting, claimed: Rat, truth: Rat) -> bool:
+def _plainly_same(setting: Setting, claimed: Rat, truth: Rat, by_signs: bool) -> bool:
     def parts(value: Rat) -> list[Rat]:
         value = _under_roots(setting, value)
         is_max = value.size == 1 and value.atoms and ATOMS[value.atoms[0]].kind == "max" and value.free
         whole = is_max and len(value.variables) == 1 and value.lead == 1 and value.is_polynomial
         return [_under_roots(setting, a) for a in ATOMS[value.atoms[0]].arguments] if whole else [value]
 
+    points = list(islice(setting.domain.samples(claimed.free | truth.free), 2))
+
     def alike(a: Rat, b: Rat) -> bool:
-        if vanishes(a - b, setting.domain):
+        if not any(sign_at(a - b, point) for point in points) and vanishes(a - b, setting.domain):
             return True
+        if not by_signs:
+            return False
         excess = setting.scope.study.reproduction().excess
         ours = b - 1 if excess is None else setting.placed(excess)
         return bool(a - 1) and setting.domain.sign((a - 1) / ours) > 0
@@ -65,7 +71,7 @@ def _plainly_same(setting: Setting, claimed: Rat, truth: Rat) -> bool:
     return all(map(any, same)) and all(map(any, zip(*same, strict=True)))
 
 
-def _disagreements(setting: Setting, claimed: Rat, truth: Rat) -> Iterator[dict[str, Number]]:
+def _disagreements(setting: Setting, claimed: Rat, truth: Rat, rounds: float) -> Iterator[dict[str, Number]]:
     """Simple points first; then bisection towards R0 = 1, which finds even a gap of one part in 10³⁰."""
     scope, system, random = setting.scope, setting.scope.system, Random(0)
 
@@ -91,7 +97,7 @@ def _disagreements(setting: Setting, claimed: Rat, truth: Rat) -> Iterator[dict[
                 yield known
             starts.append((known, ours))
     free = sorted(system.names.roots(truth) & system.graph.parameters.keys() or system.graph.parameters)
-    for start, side in starts * 4:
+    for start, side in (starts * 4)[: int(40 * rounds)]:
         name = random.choice([n for n in free if n not in setting.fixed] or free)
         interval = setting.parameters.ranges.get(name, POSITIVE)
         near = midpoint(start[name])

@@ -18,7 +18,7 @@ def main() -> None:
     from .commands import app
 
     try:
-        app(prog_name="compartmental")
+        app(prog_name="compartmental", windows_expand_args=False)
     except CompartmentalError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -30,9 +30,9 @@ def new(file: Path, example: str) -> None:
     print(f"Wrote {file}. Edit it, then run: compartmental derive {file}", file=sys.stderr)
 
 
-def _settings(settings: Sequence[str] | None) -> dict[str, Fraction]:
+def _settings(settings: Sequence[str]) -> dict[str, Fraction]:
     values = {}
-    for setting in settings or ():
+    for setting in settings:
         name, equals, value = setting.partition("=")
         with located(f"--set {setting}"):
             if not equals:
@@ -42,11 +42,13 @@ def _settings(settings: Sequence[str] | None) -> dict[str, Fraction]:
 
 
 def loaded(
-    path: Path, system: int | None, settings: Sequence[str] | None, table: Path | None, reduced: bool = False, proportions: bool = False
-) -> FlowGraph:
-    graph = load_graph(path, system)
+    model: Path, settings: Sequence[str] = (), table: Path | None = None, system: int | None = None, reduced: bool = False, proportions: bool = False
+) -> tuple[FlowGraph, list[Path]]:
+    """The model as the options make it, and the files that were read for it."""
+    graph = load_graph(model, system)
+    inputs = [model, *map(Path, graph.included), *filter(None, [table])]
     for warning in graph.warnings:
-        warn(warning, str(path))
+        warn(warning, str(model))
     if table:
         from .._formats.value_table import with_table
 
@@ -59,7 +61,7 @@ def loaded(
 
         graph = reductions.in_proportions(graph) if proportions else graph
         graph = reductions.reduced(graph) if reduced else graph
-    return graph
+    return graph, inputs
 
 
 def _emit(text: str, output: Path | None, inputs: Sequence[Path]) -> None:
@@ -70,15 +72,14 @@ def _emit(text: str, output: Path | None, inputs: Sequence[Path]) -> None:
 
 
 def derive(
-    graph: FlowGraph, output: Path | None, named: str | None, only: Sequence[str] | None,
-    language: str, seconds: float, fragment: bool, inputs: Sequence[Path],
+    graph: FlowGraph, inputs: Sequence[Path], output: Path | None, named: str | None, only: Sequence[str] | None,
+    language: str, seconds: float, fragment: bool,
 ) -> None:  # fmt: skip
     from .._analysis.study import Study
     from .._report.output import checked_language, format_of, rendered, save
     from .._report.plan import chosen_steps
 
     kind, keys, language = format_of(named, output), chosen_steps(only), checked_language(language)
-    inputs = [*inputs, *map(Path, graph.included)]
     if output:
         check_target(output, inputs)
     study = Study(graph, seconds)
@@ -115,8 +116,8 @@ def typed_claims(texts: Sequence[str], of: str | None, at: str | None, given: Se
 
 
 def check(
-    files: Sequence[Path], model: Path | None, typed: Sequence[Claim], settings: Sequence[str] | None,
-    output: Path | None, named: str | None, seconds: float,
+    files: Sequence[Path], model: Path | None, typed: Sequence[Claim], settings: Sequence[str],
+    output: Path | None, named: str | None, timeout: float,
 ) -> int:  # fmt: skip
     from .._claims.checker import Checker
     from .._formats.checking import check_file
@@ -131,17 +132,17 @@ def check(
     inputs = [*files, *filter(None, [model])]
     if output:
         check_target(output, inputs)
-    graph = loaded(model, None, settings, None) if model else None
+    graph = loaded(model, settings)[0] if model else None
     findings, remarks = [], []
     with progress() as report_step:
         for path in files:
-            checked = check_file(path, graph, seconds, _settings(settings), report_step)
+            checked = check_file(path, graph, timeout, _settings(settings), report_step)
             findings += checked.findings
             remarks += checked.remarks
             inputs += checked.inputs
         if graph and typed:
             report_step("the typed claims")
-            findings += map(Checker(graph, seconds).check, typed)
+            findings += map(Checker(graph, timeout).check, typed)
     if kind == "json":
         _emit(json.dumps(shown.findings_data(findings, remarks), indent=2) + "\n", output, inputs)
     elif kind == "text":
@@ -154,7 +155,7 @@ def check(
 
 
 def simulate(
-    graph: FlowGraph, until: str, method: str, step: str | None, output: Path | None, language: str, inputs: Sequence[Path]
+    graph: FlowGraph, inputs: Sequence[Path], until: str, method: str, step: str | None, output: Path | None, language: str
 ) -> None:
     from .._api.simulation import save_trajectory, trajectory_csv
     from .._numeric import simulation
@@ -170,8 +171,8 @@ def simulate(
         sys.stdout.write(trajectory_csv(graph, path))
 
 
-def convert(graph: FlowGraph, source: Path, output: Path, system: int | None, with_claims: bool, inputs: Sequence[Path]) -> None:
-    inputs = [*inputs, *map(Path, graph.included)]
+def convert(graph: FlowGraph, inputs: Sequence[Path], output: Path, system: int | None, with_claims: bool) -> None:
+    source = inputs[0]
     save_graph(graph, output, inputs)
     if with_claims and source.suffix.lower() in DOCUMENTS:
         from .._formats.claims_file import claims_text

@@ -2,40 +2,43 @@
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
+from .. import __version__
 from .._base import limits
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-
-Model = Annotated[Path, typer.Argument(metavar="MODEL", help="A .toml model, an SBML file, or a document.")]
-Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Its ending sets the format.")]
-Format = Annotated[str | None, typer.Option("--format", metavar="F", help="text, json, tex, pdf, html, md or docx.")]
-Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter's value, or a class's initial size.")]
-Table = Annotated[Path | None, typer.Option("--values", metavar="CSV", help="A table of parameter values.")]
-Which = Annotated[int | None, typer.Option("--system", metavar="N", help="Which of a document's systems, from 1.")]
-Language = Annotated[str, typer.Option("--lang", metavar="en|id", help="English or Indonesian.")]
-Method = Annotated[str, typer.Option(metavar="adaptive|euler|rk4", help="How to integrate.")]
-Step = Annotated[str | None, typer.Option(metavar="H", help="The fixed step, or the spacing of adaptive output.")]
-Reduced = Annotated[bool, typer.Option("--reduced", help="Drop the classes that feed nothing back.")]
-Proportions = Annotated[bool, typer.Option("--proportions", help="Rescale each class by its population.")]
-
-
-def _version(asked: bool) -> None:
-    if asked:
-        from .. import __version__
-
-        print(f"compartmental {__version__}")
-        raise typer.Exit
+_PATH = click.Path(path_type=Path, readable=False)
+_SECONDS = click.FloatRange(0, min_open=True)
+_model = click.argument("model", type=_PATH)
+_output = click.option("-o", "--output", type=_PATH, metavar="FILE", help="Its ending sets the format.")
+_format = click.option("--format", "named", metavar="F", help="text, json, tex, pdf, html, md or docx.")
+_set = click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter's value, or a class's initial size.")
+_table = click.option("--values", "table", type=_PATH, metavar="CSV", help="A table of parameter values.")
+_system = click.option("--system", type=int, metavar="N", help="Which of a document's systems, from 1.")
+_language = click.option("--lang", "language", default="en", metavar="en|id", help="English or Indonesian.")
+_method = click.option("--method", default="adaptive", metavar="adaptive|euler|rk4", help="How to integrate.")
+_step = click.option("--step", metavar="H", help="The fixed step, or the spacing of adaptive output.")
+_reduced = click.option("--reduced", is_flag=True, help="Drop the classes that feed nothing back.")
+_proportions = click.option("--proportions", is_flag=True, help="Rescale each class by its population.")
 
 
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
-) -> None:
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:  # not click's status 1, which here means a refutation
+            print("\ninterrupted", file=sys.stderr)
+            sys.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, message="%(prog)s %(version)s")
+def app() -> None:
     """Exact algebra for compartmental epidemic models.
 
     \b
@@ -50,10 +53,9 @@ def _options(
 
 
 @app.command()
-def new(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The model file to write.")] = Path("model.toml"),
-    example: Annotated[str, typer.Option(metavar="NAME", help="seir, sir, vaccine, vector or treatment.")] = "seir",
-) -> None:
+@click.argument("file", type=_PATH, default="model.toml")
+@click.option("--example", default="seir", metavar="NAME", help="seir, sir, vaccine, vector or treatment.")
+def new(file: Path, example: str) -> None:
     """Write a starter model to edit.
 
     \b
@@ -66,21 +68,24 @@ def new(
 
 
 @app.command()
+@_model
+@_output
+@_format
+@click.option("--only", multiple=True, metavar="KEY,...", help="Only these steps, such as R0,endemic.")
+@_set
+@_table
+@_language
+@click.option("--timeout", type=_SECONDS, default=limits.SECONDS, metavar="S", help="Seconds for all the steps.")
+@click.option("--fragment", is_flag=True, help="LaTeX to \\input, with no preamble.")
+@_reduced
+@_proportions
+@_system
 def derive(
-    model: Model,
-    output: Output = None,
-    format: Format = None,
-    only: Annotated[list[str] | None, typer.Option(metavar="KEY,...", help="Only these steps, such as R0,endemic.")] = None,
-    set_: Set = None,
-    values: Table = None,
-    lang: Language = "en",
-    timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Seconds for all the steps.")] = limits.SECONDS,
-    fragment: Annotated[bool, typer.Option("--fragment", help="LaTeX to \\input, with no preamble.")] = False,
-    reduced: Reduced = False,
-    proportions: Proportions = False,
-    system: Which = None,
+    output: Path | None, named: str | None, only: Sequence[str], language: str, timeout: float, fragment: bool, **source: Any
 ) -> None:
     """Derive equilibria, R0, stability and sensitivity.
+
+    MODEL is a .toml model, an SBML file or a document.
 
     \b
     Example:
@@ -88,24 +93,24 @@ def derive(
     """
     from . import actions
 
-    graph = actions.loaded(model, system, set_, values, reduced, proportions)
-    actions.derive(graph, output, format, only, lang, timeout, fragment, [model, values or model])
+    actions.derive(*actions.loaded(**source), output, named, only or None, language, timeout, fragment)
 
 
 @app.command()
-def check(
-    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...", help="Claims files or documents; or a model, with --claim.")] = None,
-    model: Annotated[Path | None, typer.Option(metavar="MODEL", help="The model, in place of the file's own.")] = None,
-    claim: Annotated[list[str] | None, typer.Option(metavar="TEXT", help="A claim typed here.")] = None,
-    of: Annotated[str | None, typer.Option(metavar="SUBJECT", help="What a typed formula equals, such as state.S.")] = None,
-    at: Annotated[str | None, typer.Option(metavar="POINT", help="disease-free or endemic, for typed claims.")] = None,
-    given: Annotated[list[str] | None, typer.Option(metavar="TEXT", help="A hypothesis of the typed claims.")] = None,
-    set_: Set = None,
-    output: Output = None,
-    format: Format = None,
-    timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Seconds for each claim.")] = limits.CLAIM_SECONDS,
-) -> None:
+@click.argument("files", type=_PATH, nargs=-1)
+@click.option("--model", type=_PATH, metavar="MODEL", help="The model, in place of the file's own.")
+@click.option("--claim", "texts", multiple=True, metavar="TEXT", help="A claim typed here.")
+@click.option("--of", metavar="SUBJECT", help="What a typed formula equals, such as state.S.")
+@click.option("--at", metavar="POINT", help="disease-free or endemic, for typed claims.")
+@click.option("--given", multiple=True, metavar="TEXT", help="A hypothesis of the typed claims.")
+@_set
+@_output
+@_format
+@click.option("--timeout", type=_SECONDS, default=limits.CLAIM_SECONDS, metavar="S", help="Seconds for each claim.")
+def check(texts: Sequence[str], of: str | None, at: str | None, given: Sequence[str], **options: Any) -> None:
     """Check claims, or the formulas of a thesis.
+
+    FILES are claims files or documents; with --claim, the first is the model.
 
     \b
     Examples:
@@ -114,22 +119,20 @@ def check(
     """
     from . import actions
 
-    typed = actions.typed_claims(claim or [], of, at, given or [])
-    raise typer.Exit(actions.check(files or [], model, typed, set_, output, format, timeout))
+    sys.exit(actions.check(typed=actions.typed_claims(texts, of, at, given), **options))
 
 
 @app.command()
-def simulate(
-    model: Model,
-    until: Annotated[str, typer.Option(metavar="T", help="The end time.")],
-    method: Method = "adaptive",
-    step: Step = None,
-    set_: Set = None,
-    values: Table = None,
-    output: Output = None,
-    lang: Language = "en",
-    system: Which = None,
-) -> None:
+@_model
+@click.option("--until", required=True, metavar="T", help="The end time.")
+@_method
+@_step
+@_set
+@_table
+@_output
+@_language
+@_system
+def simulate(until: str, method: str, step: str | None, output: Path | None, language: str, **source: Any) -> None:
     """Solve the equations in time, to CSV or to a figure.
 
     \b
@@ -138,50 +141,52 @@ def simulate(
     """
     from . import actions
 
-    actions.simulate(actions.loaded(model, system, set_, values), until, method, step, output, lang, [model, values or model])
+    actions.simulate(*actions.loaded(**source), until, method, step, output, language)
 
 
 @app.command()
-def plot(
-    model: Model,
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="diagram, series, methods, sweep, R0, threshold, sensitivity, prcc, phase or bifurcation.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help=".png, .pdf or .svg; .tex for the diagram.")],
-    parameter: Annotated[list[str] | None, typer.Option(metavar="NAME", help="The parameter to vary; twice for threshold.")] = None,
-    class_: Annotated[list[str] | None, typer.Option("--class", metavar="NAME", help="A class to show; twice for phase.")] = None,
-    value: Annotated[list[str] | None, typer.Option(metavar="X", help="A value of the parameter, or an end of its axis.")] = None,
-    until: Annotated[str | None, typer.Option(metavar="T", help="The end time.")] = None,
-    method: Method = "adaptive",
-    step: Step = None,
-    set_: Set = None,
-    values: Table = None,
-    lang: Language = "en",
-    system: Which = None,
-) -> None:
+@_model
+@click.argument("kind")
+@click.option("-o", "--output", type=_PATH, required=True, metavar="FILE", help=".png, .pdf or .svg; .tex for the diagram.")
+@click.option("--parameter", "parameters", multiple=True, metavar="NAME", help="The parameter to vary; twice for threshold.")
+@click.option("--class", "classes", multiple=True, metavar="NAME", help="A class to show; twice for phase.")
+@click.option("--value", "values", multiple=True, metavar="X", help="A value of the parameter, or an end of its axis.")
+@click.option("--until", metavar="T", help="The end time.")
+@_method
+@_step
+@_set
+@_table
+@_language
+@_system
+def plot(kind: str, output: Path, language: str, **options: Any) -> None:
     """Draw one figure.
+
+    KIND is diagram, series, methods, sweep, R0, threshold, sensitivity, prcc, phase or bifurcation.
 
     \b
     Example:
       compartmental plot model.toml sweep --parameter beta --class I -o sweep.png
     """
-    from .._api.figures import figure_options, save_figure
     from .._analysis.study import Study
+    from .._api.figures import figure_options, save_figure
     from . import actions
 
-    options = figure_options(parameter or (), class_ or (), value or (), until, step, method)
-    save_figure(Study(actions.loaded(model, system, set_, values)), kind, options, output, lang, [model, values or model])
+    graph, inputs = actions.loaded(**{key: options.pop(key) for key in ("model", "settings", "table", "system")})
+    save_figure(Study(graph), kind, figure_options(**options), output, language, inputs)
 
 
 @app.command()
-def convert(
-    source: Annotated[Path, typer.Argument(metavar="IN", help="A .toml model, an SBML file, or a document.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help=".toml, or .xml for SBML.")],
-    set_: Set = None,
-    values: Table = None,
-    reduced: Reduced = False,
-    proportions: Proportions = False,
-    system: Which = None,
-) -> None:
-    """Write a model as TOML or SBML. From a document, its claims are written too.
+@_model
+@click.option("-o", "--output", type=_PATH, required=True, metavar="FILE", help=".toml, or .xml for SBML.")
+@_set
+@_table
+@_reduced
+@_proportions
+@_system
+def convert(output: Path, **source: Any) -> None:
+    """Write a model as TOML or SBML.
+
+    From a document, its claims are written too, beside the model.
 
     \b
     Example:
@@ -189,5 +194,5 @@ def convert(
     """
     from . import actions
 
-    graph = actions.loaded(source, system, set_, values, reduced, proportions)
-    actions.convert(graph, source, output, system, with_claims=not (reduced or proportions), inputs=[source, values or source])
+    changed = source["reduced"] or source["proportions"]
+    actions.convert(*actions.loaded(**source), output, source["system"], with_claims=not changed)
