@@ -34,7 +34,9 @@ class _ClaimsFile(pytest.File):
         except InputError as error:
             raise self.CollectError(str(error)) from None
         for claim in listed.claims:
-            yield _ClaimItem.from_parent(self, name=getattr(claim, "claim", claim).label, claim=claim, checker=checker)
+            yield _ClaimItem.from_parent(
+                self, name=getattr(claim, "claim", claim).label, claim=claim, checker=checker
+            )
 
 
 class _ClaimItem(pytest.Item):

@@ -45,7 +45,9 @@ class Abbreviations:
     def stem(self, *choices: str) -> str:
         """The first letter that the model does not number itself."""
         own = {name.replace("_", "") for name in self.meaning}
-        return next((s for s in choices if all(f"{s}{i}" not in self.taken - own for i in range(4))), choices[0])
+        return next(
+            (s for s in choices if all(f"{s}{i}" not in self.taken - own for i in range(4))), choices[0]
+        )
 
     def define(self, name: str, value: Rat, positive: bool = False) -> Rat:
         if not positive:

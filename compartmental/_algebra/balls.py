@@ -120,7 +120,10 @@ def _atom_value(key: str, point: Point) -> Number:
             result = ball(first) ** ball(values[1])
         else:
             index = int(values[1].p)
-            if is_exact(first) and (guess := fmpq(first.p.root(index), first.q.root(index))) ** index == first:
+            if (
+                is_exact(first)
+                and (guess := fmpq(first.p.root(index), first.q.root(index))) ** index == first
+            ):
                 return guess
             result = ball(first).root(index)
     else:

@@ -103,7 +103,11 @@ class Certificate:
 
 def verify(problem: Problem, certificate: Certificate) -> bool:
     cases = apply(problem, certificate.step)
-    return cases is not None and len(cases) == len(certificate.cases) and all(map(verify, cases, certificate.cases))
+    return (
+        cases is not None
+        and len(cases) == len(certificate.cases)
+        and all(map(verify, cases, certificate.cases))
+    )
 
 
 def apply(problem: Problem, step: Step) -> list[Problem] | None:
@@ -123,7 +127,9 @@ def apply(problem: Problem, step: Step) -> list[Problem] | None:
             and problem.shows(Condition(rest, goal.relation))
         )
     elif isinstance(step, Given):
-        closed = any(_implies(f, problem.stripped(goal)) for f in problem.facts if f.value.divides(goal.value))
+        closed = any(
+            _implies(f, problem.stripped(goal)) for f in problem.facts if f.value.divides(goal.value)
+        )
     else:
         opposites = [f.negated() for f in problem.facts if f.relation != "="]
         closed = any(problem.denies(f) or any(_implies(f, o) for o in opposites) for f in problem.facts)
@@ -170,8 +176,12 @@ def _slack(problem: Problem, step: Slack) -> list[Problem] | None:
         kept.append(Condition((high - low).num))
     if not valid:
         return None
-    signs = Problem(problem.goal, (), problem.weak - {name} | ({name} if weak else set()), problem.free - {name})
-    if signs.strict_sign(value.den) <= 0 or (step.upper is not None and signs.strict_sign((high - low).den) <= 0):
+    signs = Problem(
+        problem.goal, (), problem.weak - {name} | ({name} if weak else set()), problem.free - {name}
+    )
+    if signs.strict_sign(value.den) <= 0 or (
+        step.upper is not None and signs.strict_sign((high - low).den) <= 0
+    ):
         return None
 
     def moved(condition: Condition) -> Condition:

@@ -47,7 +47,9 @@ class Proof:
 class Domain:
     """Variables in ranges (positive unless said otherwise) that meet some conditions."""
 
-    def __init__(self, ranges: Mapping[str, Interval] | None = None, conditions: Iterable[Condition] = ()) -> None:
+    def __init__(
+        self, ranges: Mapping[str, Interval] | None = None, conditions: Iterable[Condition] = ()
+    ) -> None:
         self.ranges = {} if ranges is None else ranges  # not copied: abbreviations add theirs later
         self.conditions = tuple(dict.fromkeys(conditions))
         self._proofs: dict[tuple[Condition, bool], Proof | None] = {}
@@ -70,11 +72,17 @@ class Domain:
         ranged = {n: self._range(n) for n in sorted(poly.variables) if n[0] == "@" or n in self.ranges}
         if any(r.low is None or r.low < 0 for r in ranged.values()):
             signs = (1, -1) if all(r.low is not None or r.high is not None for r in ranged.values()) else ()
-            return next((s for s in signs if self._certify(Condition(poly * s, ">" if strict else ">="), False)), 0)
+            return next(
+                (s for s in signs if self._certify(Condition(poly * s, ">" if strict else ">="), False)), 0
+            )
         sign = poly.coefficient_sign()
         bounded = {n: r for n, r in ranged.items() if r.low or r.high is not None}
         # Mixed signs at one inner point of the ranges cannot be cured by mapping them.
-        if not sign and bounded and poly.subs({n: place(Fraction(1), r) for n, r in bounded.items()}).num.coefficient_sign():
+        if (
+            not sign
+            and bounded
+            and poly.subs({n: place(Fraction(1), r) for n, r in bounded.items()}).num.coefficient_sign()
+        ):
             mapped = poly
             for name, r in bounded.items():
                 z, low = poly.ring.variable(name), r.low or 0
@@ -181,7 +189,9 @@ class Domain:
         kind, arguments = ATOMS[key]
         choices = (arguments[0], -arguments[0]) if kind == "abs" else arguments
         for choice in choices:
-            wins = [Condition(c - choice if kind == "min" else choice - c, ">=") for c in choices if c != choice]
+            wins = [
+                Condition(c - choice if kind == "min" else choice - c, ">=") for c in choices if c != choice
+            ]
             yield Domain(self.ranges, [*(c.subs({key: choice}) for c in self.conditions), *wins]), choice
 
     def prove_all(self, conditions: Iterable[Condition]) -> Proof | None:
@@ -204,7 +214,9 @@ class Domain:
         if name[0] != "@":
             return self.ranges.get(name, POSITIVE)
         kind, arguments = ATOMS[name]
-        if kind == "exp" or (kind in ("root", "pow", "max", "min") and all(self.plain_sign(a) > 0 for a in arguments)):
+        if kind == "exp" or (
+            kind in ("root", "pow", "max", "min") and all(self.plain_sign(a) > 0 for a in arguments)
+        ):
             return POSITIVE
         unsigned = kind in ("max", "min") and all(not a or self.plain_sign(a, False) > 0 for a in arguments)
         return NONNEGATIVE if unsigned or kind in ("root", "pow", "abs") else REAL

@@ -56,7 +56,11 @@ class Elimination:
     """`late` unknowns are solved for last. With `names`, the coefficients are symbolic and may be named."""
 
     def __init__(
-        self, unknowns: Sequence[str], domain: Domain, late: Iterable[str] = (), names: Abbreviations | None = None
+        self,
+        unknowns: Sequence[str],
+        domain: Domain,
+        late: Iterable[str] = (),
+        names: Abbreviations | None = None,
     ) -> None:
         self.unknowns, self.domain, self.late, self.names = unknowns, domain, frozenset(late), names
         self._all = frozenset(unknowns)
@@ -67,10 +71,16 @@ class Elimination:
         self.unexplored = False  # whether a case with a vanishing leading coefficient was left out
 
     def solve(
-        self, equations: Iterable[Rat], nonzero: Iterable[Rat] = (), positive: Iterable[str] = (), faces: Iterable[str] = ()
+        self,
+        equations: Iterable[Rat],
+        nonzero: Iterable[Rat] = (),
+        positive: Iterable[str] = (),
+        faces: Iterable[str] = (),
     ) -> list[Solution]:
         """Each way for the unknowns in `faces` to vanish is solved apart, so that a hard one spoils no other."""
-        cases = [self._unequal(_Case(tuple((e.num,) for e in equations), positive=frozenset(positive)), nonzero)]
+        cases = [
+            self._unequal(_Case(tuple((e.num,) for e in equations), positive=frozenset(positive)), nonzero)
+        ]
         for name in faces:
             cases = [fork for case in cases if case for fork in self._zero_or_not(case, name)]
         found: list[Solution] = []
@@ -99,7 +109,9 @@ class Elimination:
                     rest = poly.subs(dict.fromkeys(weak, 0))
                 except Undefined:
                     rest = ZERO
-                strict = self.domain.plain_sign(rest) or (rest and not self.domain.plain_sign(rest, False) and sign)
+                strict = self.domain.plain_sign(rest) or (
+                    rest and not self.domain.plain_sign(rest, False) and sign
+                )
                 sign = sign if strict and self._sign(rest, None) else 0
             self._signs[poly, weak] = sign
         return self._signs[poly, weak]
@@ -125,7 +137,9 @@ class Elimination:
                 continue
             # Many long equations in many unknowns will not come down to one.
             crowded = len(case.equations) > 6 and len(equation[0].free & self._all) > 6
-            if any(part.size > (_LARGEST_EQUATION // 8 if crowded else _LARGEST_EQUATION) for part in equation):
+            if any(
+                part.size > (_LARGEST_EQUATION // 8 if crowded else _LARGEST_EQUATION) for part in equation
+            ):
                 raise TooLarge
             factors = dict.fromkeys(f for part in equation for f in self._factors(part, case))
             live = [f for f in factors if f not in case.nonzero and not self._sign(f, case.positive)]
@@ -161,7 +175,13 @@ class Elimination:
         long = sum(e[0].size for e in case.equations if e != (used,)) > 100
         if self.names and long and value.size > 1 and not value.free & self._all and len(self.unknowns) < 30:
             stem = f"{name.removesuffix('_star')}_bar"
-            values = {name: (value := self.names.name(value, stem, numbered=False, positive=self.domain.sign(value) > 0))}
+            values = {
+                name: (
+                    value := self.names.name(
+                        value, stem, numbered=False, positive=self.domain.sign(value) > 0
+                    )
+                )
+            }
 
         def moved(poly: Rat) -> Rat:
             if poly.free.isdisjoint(values):
@@ -176,7 +196,10 @@ class Elimination:
         if value and self._sign(value.num, None) * self._sign(value.den, None) < 0:
             equations.append((value.num,))  # it is not positive, so it must be zero
         nonzero = tuple(f for f in case.nonzero if f.free.isdisjoint(values))
-        divisors = [*map(moved, case.divisors), *(f for f in self._factors(value.den, case) if f.free & self._all)]
+        divisors = [
+            *map(moved, case.divisors),
+            *(f for f in self._factors(value.den, case) if f.free & self._all),
+        ]
         changed += [f for f in divisors if not self._sign(f, None)]
         kept = tuple(dict.fromkeys(f for f in divisors if f.free & self._all and self._sign(f, None)))
         grown = _Case(tuple(equations), (*case.steps, *values.items()), case.positive, nonzero, kept)
@@ -192,7 +215,14 @@ class Elimination:
                     offset, slope = equation.coefficients(name)
                     varies = bool(slope.free & self._all)
                     unsigned = bool(offset) and not self._sign(offset, None)
-                    rank = unsigned, name in self.late, self._transcendental(equation), varies, equation.size, -self.unknowns.index(name)
+                    rank = (
+                        unsigned,
+                        name in self.late,
+                        self._transcendental(equation),
+                        varies,
+                        equation.size,
+                        -self.unknowns.index(name),
+                    )
                     safe = bool(self._sign(slope, positive))
                     self._pivots[key].append(_Pivot(rank, name, equation, offset, slope, safe))
         return self._pivots[key]
@@ -206,12 +236,18 @@ class Elimination:
                 step = self._assigned(case, dict.fromkeys(empty, ZERO))
                 case = step and self._cleaned(step)
                 continue
-            if self.names and len(simple) == len(case.equations) == 2 and sum(e.size for e in simple) > 10 * _NAMED_ABOVE:
+            if (
+                self.names
+                and len(simple) == len(case.equations) == 2
+                and sum(e.size for e in simple) > 10 * _NAMED_ABOVE
+            ):
                 simple = [self._named(e) for e in simple]
                 case = replace(case, equations=tuple((e,) for e in simple))
             pivots = [p for e in simple for p in self._pivots_of(e, case.positive)]
             best = min((p for p in pivots if p.safe), default=None)
-            smallest = min((sum(f.size for f in e) for e in case.equations if len(e) > 1), default=_LARGEST_EQUATION)
+            smallest = min(
+                (sum(f.size for f in e) for e in case.equations if len(e) > 1), default=_LARGEST_EQUATION
+            )
             easy = best and not best.rank[0] and best.equation.size <= 4 * smallest
             forks = None if easy else self._forks(case, simple, bool(best and not best.rank[0]))
             if forks is not None:
@@ -292,10 +328,14 @@ class Elimination:
             equations = [self._named(e) for e in equations]
             case = replace(case, equations=tuple((e,) for e in equations))
         choices = [(e, name) for e in equations for name in sorted(e.variables & self._all)]
-        shared = [(e, n) for e, n in choices if e.degree(n) == 1 or sum(n in o.variables for o in equations) > 1]
+        shared = [
+            (e, n) for e, n in choices if e.degree(n) == 1 or sum(n in o.variables for o in equations) > 1
+        ]
         if not shared:
             raise TooLarge
-        divisor, name = min(shared, key=lambda c: (c[0].degree(c[1]), sum(e.degree(c[1]) for e in equations), c[0].size))
+        divisor, name = min(
+            shared, key=lambda c: (c[0].degree(c[1]), sum(e.degree(c[1]) for e in equations), c[0].size)
+        )
         lead, degree = divisor.coefficients(name)[-1], divisor.degree(name)
         if self.names and not any(map(self.names.is_nonzero, collect(lead, self._all).values())):
             raise TooLarge
@@ -332,7 +372,9 @@ class Elimination:
                     continue
             if coefficient.size > 1 or len(coefficient.variables) > 2:
                 sign = self.domain.plain_sign(coefficient)
-                named = self.names.name(coefficient * (sign or 1), self.names.stem("c", "q"), positive=bool(sign))
+                named = self.names.name(
+                    coefficient * (sign or 1), self.names.stem("c", "q"), positive=bool(sign)
+                )
                 coefficient = named * (sign or 1)
             terms.append(coefficient * from_monomial(monomial, equation.ring))
         return total(terms)
@@ -345,13 +387,21 @@ class Elimination:
             for name, value in reversed(case.steps):
                 value = value.subs({n: values[n] for n in value.free & solved.keys()})
                 named = self.names and roots and value.variables & self.names.meaning.keys()
-                if self.names and value.size > (8 if named else 3 * _NAMED_ABOVE) and (roots or len(self.unknowns) > 20):
+                if (
+                    self.names
+                    and value.size > (8 if named else 3 * _NAMED_ABOVE)
+                    and (roots or len(self.unknowns) > 20)
+                ):
                     value = self.names.name(value, self.names.stem("y", "z"))
                 values[name] = value
         except Undefined:
             return
         for name, value in values.items():
-            if value and value.size < 200 and self._sign(value.num, case.positive) * self._sign(value.den, case.positive) < 0:
+            if (
+                value
+                and value.size < 200
+                and self._sign(value.num, case.positive) * self._sign(value.den, case.positive) < 0
+            ):
                 return
             if name in case.positive and not value:
                 return

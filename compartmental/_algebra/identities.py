@@ -18,7 +18,12 @@ def reduce_radicals(value: Rat) -> Rat:
                 parts = []
                 for poly in (value.num, value.den):
                     terms = enumerate(poly.coefficients(key))
-                    parts.append(sum((c * radicand ** (k // index) * variable(key) ** (k % index) for k, c in terms), ZERO))
+                    parts.append(
+                        sum(
+                            (c * radicand ** (k // index) * variable(key) ** (k % index) for k, c in terms),
+                            ZERO,
+                        )
+                    )
                 return reduce_radicals(parts[0] / parts[1])
     return value
 
@@ -47,7 +52,9 @@ def vanishes(value: Rat, domain: Domain) -> bool:
             power = other ** int(arguments[1].lead)
             return vanishes(power - arguments[0], domain) and domain.holds(Condition(other, ">="))
         if kind in ("max", "min", "abs") and len(arguments) <= 4:
-            return all(vanishes(value.subs({key: c}), case) or case.is_empty() for case, c in domain.cases(key))
+            return all(
+                vanishes(value.subs({key: c}), case) or case.is_empty() for case, c in domain.cases(key)
+            )
     return _by_elimination(value, domain)
 
 

@@ -77,7 +77,11 @@ def factor(a: Poly) -> list[tuple[Poly, int]]:
     """Rates are mostly linear in some variable, and then a gcd does what a far slower factorisation would."""
     tick()
     ring, content = a.context(), a.term_content()
-    found = [(ring.gen(i), int(e)) for i, e in enumerate(content.degrees()) if e] if not content.is_constant() else []
+    found = (
+        [(ring.gen(i), int(e)) for i, e in enumerate(content.degrees()) if e]
+        if not content.is_constant()
+        else []
+    )
     a = a / content
     while len(a) > 1:
         linear = [i for i, e in enumerate(a.degrees()) if e == 1]

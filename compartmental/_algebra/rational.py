@@ -174,7 +174,9 @@ class Rat:
         if self._hash is None:
             num, last = self._num, len(self._num) - 1
             marks = [num.coefficient(i).p % 1_000_003 for i in (0, last // 2, last)] if last >= 0 else []
-            self._hash = hash((last, len(self._den), int(num.total_degree()), self.variables, *map(int, marks)))
+            self._hash = hash(
+                (last, len(self._den), int(num.total_degree()), self.variables, *map(int, marks))
+            )
         return self._hash
 
     def __repr__(self) -> str:
@@ -214,7 +216,9 @@ class Rat:
         """The variables that occur, atoms among them."""
         if self._variables is None:
             polys = [p for p in (self._num, self._den) if len(p) > 1 or not p.is_constant()]
-            self._variables = frozenset(chain.from_iterable(compress(self.ring.names, p.degrees()) for p in polys))
+            self._variables = frozenset(
+                chain.from_iterable(compress(self.ring.names, p.degrees()) for p in polys)
+            )
         return self._variables
 
     @property
@@ -332,7 +336,9 @@ class Rat:
             return self
         tick()
         num, den = self.num, self.den
-        constants = {self.ring.index[n]: v._num.leading_coefficient() for n, v in given.items() if v.is_constant}
+        constants = {
+            self.ring.index[n]: v._num.leading_coefficient() for n, v in given.items() if v.is_constant
+        }
         if constants:
             num, den = self._poly(self._num.subs(constants)), self._poly(self._den.subs(constants))
         others = {n: v for n, v in given.items() if not v.is_constant}

@@ -34,7 +34,11 @@ def draw(interval: Interval, spread: int, random: Random) -> Fraction:
 
 
 def samples(
-    ranges: Mapping[str, Interval], conditions: Sequence[Condition], names: Iterable[str], tries: int, seed: int
+    ranges: Mapping[str, Interval],
+    conditions: Sequence[Condition],
+    names: Iterable[str],
+    tries: int,
+    seed: int,
 ) -> Iterator[dict[str, Number]]:
     """Points that meet the conditions: the simplest first, then over ever more orders of magnitude."""
     random = Random(seed)
@@ -48,7 +52,10 @@ def samples(
 
 
 def repair(
-    start: Mapping[str, Fraction], ranges: Mapping[str, Interval], conditions: Sequence[Condition], random: Random
+    start: Mapping[str, Fraction],
+    ranges: Mapping[str, Interval],
+    conditions: Sequence[Condition],
+    random: Random,
 ) -> dict[str, Number] | None:
     """Move one coordinate at a time until every condition holds."""
     point = {n: exact(x) for n, x in start.items()}
@@ -63,7 +70,9 @@ def repair(
             failed = [c for c in others if not c.at(point)]
             if not failed:
                 return point
-        point = {n: x if is_exact(x) else exact(midpoint(x).limit_denominator(1000)) for n, x in point.items()}
+        point = {
+            n: x if is_exact(x) else exact(midpoint(x).limit_denominator(1000)) for n, x in point.items()
+        }
         movable = sorted(random.choice(failed).value.free)
         if not movable:
             return None
@@ -97,7 +106,9 @@ def _solve(
             random.shuffle(names)
             for name in sorted(names, key=lambda n: value.degree(n) > 1 and len(equations) > 1)[:6]:
                 line = _along(value, name, point)
-                roots = [x for x in roots_in(line, name) if ranges.get(name, POSITIVE).holds(x)] if line else []
+                roots = (
+                    [x for x in roots_in(line, name) if ranges.get(name, POSITIVE).holds(x)] if line else []
+                )
                 if roots:
                     point[name] = random.choice(roots)
                     break
@@ -121,5 +132,9 @@ def _best_value(
     ordered = sorted(cuts) or [Fraction(0)]
     ordered = [ordered[0] - abs(ordered[0]) - 2, *ordered, ordered[-1] + abs(ordered[-1]) + 2]
     choices = [simplest_between(a, b) for a, b in pairwise(ordered)] + sorted(cuts) + choices
-    scored = [(sum(bool(c.at({**point, name: exact(x)})) for c in involved), x) for x in choices if interval.holds(x)]
+    scored = [
+        (sum(bool(c.at({**point, name: exact(x)})) for c in involved), x)
+        for x in choices
+        if interval.holds(x)
+    ]
     return exact(max(scored, key=lambda entry: entry[0])[1])

@@ -42,7 +42,11 @@ class Search:
                 return Certificate(leaf)
         if not self.thorough:
             return None
-        if not problem.facts and not problem.goal.value.variables & problem.free and problem.goal.value.has_negative_vertex():
+        if (
+            not problem.facts
+            and not problem.goal.value.variables & problem.free
+            and problem.goal.value.has_negative_vertex()
+        ):
             self.budget = 0  # every step keeps all the points, so the statement is false
             return None
         for step in islice(_fact_steps(problem), 4 if depth < 7 else 0):
@@ -117,7 +121,15 @@ def _fact_steps(problem: Problem) -> Iterator[Step]:
                 step = _between(problem, name, None, i)
             unsigned = name not in problem.free and problem.loose_sign(end.num) <= 0 and bool(end)
             alone = slope < 0 and any(s > 0 and f.relation != "=" for _, f, s, _ in bounds)
-            rank = (name not in near, fact.relation != "=", unsigned, bent, alone, end.size, goal.degree(name))
+            rank = (
+                name not in near,
+                fact.relation != "=",
+                unsigned,
+                bent,
+                alone,
+                end.size,
+                goal.degree(name),
+            )
             ranked.append((rank, step))
     ranked.sort(key=lambda entry: entry[0])
     yield from dict.fromkeys(step for _, step in ranked)

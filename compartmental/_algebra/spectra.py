@@ -23,7 +23,9 @@ def at(A: Matrix, point: Point) -> Numbers:
 
 
 def irreducible_blocks(A: Numbers) -> list[list[int]]:
-    return strong_components({i: [j for j, a in enumerate(row) if sign_of(a) != 0] for i, row in enumerate(A)})
+    return strong_components(
+        {i: [j for j, a in enumerate(row) if sign_of(a) != 0] for i, row in enumerate(A)}
+    )
 
 
 def solve_numbers(A: Numbers, B: Numbers) -> Numbers:
@@ -37,7 +39,9 @@ def solve_numbers(A: Numbers, B: Numbers) -> Numbers:
 
 def is_stable(A: Numbers) -> bool | None:
     """True if every eigenvalue has Re < 0, False if one has Re > 0, None if that is not settled."""
-    verdicts = {_block_is_stable([[A[i][j] for j in block] for i in block]) for block in irreducible_blocks(A)}
+    verdicts = {
+        _block_is_stable([[A[i][j] for j in block] for i in block]) for block in irreducible_blocks(A)
+    }
     return False if False in verdicts else None if None in verdicts else True
 
 

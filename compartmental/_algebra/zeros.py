@@ -15,7 +15,9 @@ from .spectra import enclose_zero
 _CUT = Fraction(1009, 997)  # bisection points are odd numbers, to miss simple roots
 
 
-def positive_zeros(equations: Sequence[Rat], names: Sequence[str], signed: Sequence[Rat] = ()) -> list[dict[str, Number]]:
+def positive_zeros(
+    equations: Sequence[Rat], names: Sequence[str], signed: Sequence[Rat] = ()
+) -> list[dict[str, Number]]:
     """`signed` are functions that are not negative at the zeros wanted; they may bound the search."""
     if not names:
         return [] if any(equations) else [{}]
@@ -41,7 +43,10 @@ def positive_zeros(equations: Sequence[Rat], names: Sequence[str], signed: Seque
             if not all(map(is_exact, values)):
                 # A true zero has its coordinates among the candidates, so one that is this near is this one.
                 box = enclose_zero(equations, point) if len(equations) == len(names) else None
-                if box is None or any(sum(x.overlaps(box[n]) for x in map(_wide, c)) != 1 for n, c in zip(names, columns, strict=True)):
+                if box is None or any(
+                    sum(x.overlaps(box[n]) for x in map(_wide, c)) != 1
+                    for n, c in zip(names, columns, strict=True)
+                ):
                     raise Gap("multiple_root")
             found.append(point)
     return found

@@ -44,10 +44,21 @@ def bifurcation(study: Study) -> Bifurcation:
     right, left = perron_column(K, ONE), perron_column(matrices.transpose(K), ONE)
     w = dict(zip(block, (matrices.dot(row, right) for row in part.spent or []), strict=True))
     weights = matrices.transpose(matrices.multiply([left], part.W))
-    v = dict(zip(block, (row[0] for row in matrices.solve(matrices.transpose(V), weights, split.shorten)), strict=True))
-    if len(block) <= 8:  # scaled as by hand: 1 for the last class that infects, and for the first that is infected
+    v = dict(
+        zip(
+            block,
+            (row[0] for row in matrices.solve(matrices.transpose(V), weights, split.shorten)),
+            strict=True,
+        )
+    )
+    if (
+        len(block) <= 8
+    ):  # scaled as by hand: 1 for the last class that infects, and for the first that is infected
         agent = max(i for i, weight in zip(block, part.W[0], strict=True) if weight)
-        w, v = {i: x / w[agent] for i, x in w.items()}, {i: x / v[classes.index(part.entered[0])] for i, x in v.items()}
+        w, v = (
+            {i: x / w[agent] for i, x in w.items()},
+            {i: x / v[classes.index(part.entered[0])] for i, x in v.items()},
+        )
     for i, name in enumerate(split.infected):
         if classes.index(name) not in block and not any(split.F[i]):
             J[classes.index(name)][classes.index(name)] = -split.named_V[i][i]
@@ -60,7 +71,11 @@ def bifurcation(study: Study) -> Bifurcation:
         for term in point.branch.terms[classes[k]]:
             for i in (i for i in w if w[i] and classes[i] in term.free):
                 slope = term.diff(classes[i])
-                bends = (slope.diff(classes[j]).subs(point.named) * w[j] for j in w if w[j] and classes[j] in slope.free)
+                bends = (
+                    slope.diff(classes[j]).subs(point.named) * w[j]
+                    for j in w
+                    if w[j] and classes[j] in slope.free
+                )
                 a += v[k] * w[i] * total(bends)
     parameter, b = _crossing(study, w, v)
     vectors = [{classes[i]: vector[i] for i in sorted(vector)} for vector in (w, v)]
@@ -73,7 +88,9 @@ def bifurcation(study: Study) -> Bifurcation:
         if split.domain.plain_sign(offset / slope) < 0 and parameter not in split.domain.ranges:
             explicit = explicit.subs({parameter: -offset / slope})
     direction, examples = _direction(explicit, surface)
-    backward_if = Condition(open_part(explicit, split.domain)) if direction in ("either", "undecided") and a else None
+    backward_if = (
+        Condition(open_part(explicit, split.domain)) if direction in ("either", "undecided") and a else None
+    )
     return Bifurcation(direction, parameter, vectors[0], vectors[1], a, b, backward_if, examples)
 
 
@@ -92,8 +109,12 @@ def _crossing(study: Study, w: dict[int, Rat], v: dict[int, Rat]) -> tuple[str, 
     elsewhere = frozenset().union(*(system.names.roots(a) for row in split.V for a in row if a))
     in_state = frozenset().union(*map(system.names.roots, study.disease_free().state.values()))
     entries = [(index[i], index[j], a) for i, row in enumerate(split.F) for j, a in enumerate(row) if a]
-    choices = [p for p in system.graph.parameters if p not in elsewhere and any(p in a.free for _, _, a in entries)]
-    for parameter in sorted(choices, key=lambda p: (p in in_state, p in split.domain.ranges, not p.startswith("beta"))):
+    choices = [
+        p for p in system.graph.parameters if p not in elsewhere and any(p in a.free for _, _, a in entries)
+    ]
+    for parameter in sorted(
+        choices, key=lambda p: (p in in_state, p in split.domain.ranges, not p.startswith("beta"))
+    ):
         slopes = [(i, j, system.names.derivative(a, parameter)) for i, j, a in entries]
         if all(split.domain.plain_sign(s, False) > 0 for _, _, s in slopes if s):
             if b := total(v[i] * w[j] * s for i, j, s in slopes if s):
@@ -111,7 +132,11 @@ def _direction(a: Rat, surface: Domain) -> tuple[str, tuple[dict[str, Number], .
                 return word, ()
     for sign in (-1, 1):
         if sign not in seen and a:
-            seen |= {sign: p for p in [next(surface.given(Condition(a * sign)).samples(a.free, tries=200), None)] if p}
+            seen |= {
+                sign: p
+                for p in [next(surface.given(Condition(a * sign)).samples(a.free, tries=200), None)]
+                if p
+            }
     return ("either", (seen[-1], seen[1])) if -1 in seen and 1 in seen else ("undecided", ())
 
 

@@ -58,7 +58,11 @@ class _Search:
         for name in infected:
             if inflow := total(terms[name]):
                 feeders = sorted(inflow.num.free & system.states)
-                raise Gap("fed", name=name, feeders=", ".join(feeders)) if feeders else Gap("immigration", name=name)
+                raise (
+                    Gap("fed", name=name, feeders=", ".join(feeders))
+                    if feeders
+                    else Gap("immigration", name=name)
+                )
         self.rates = {name: total(terms[name]) for name in self.uninfected}
         self.laws = conservation_laws(self.uninfected, {name: terms[name] for name in self.uninfected})
         self.jacobian = matrices.jacobian(self.rates.values(), self.uninfected)
@@ -76,13 +80,18 @@ class _Search:
         if not feasible:
             raise Gap("negative_at_values")
         verdicts = [self.attracts_at_values(s) if len(feasible) > 1 else None for s in feasible]
-        ranks = [(v is True, v is None, sum(map(bool, s.values()))) for s, v in zip(feasible, verdicts, strict=True)]
+        ranks = [
+            (v is True, v is None, sum(map(bool, s.values())))
+            for s, v in zip(feasible, verdicts, strict=True)
+        ]
         if ranks.count(max(ranks)) > 1 or verdicts.count(True) > 1:
             raise Gap("several_disease_free")
         state = feasible[ranks.index(max(ranks))]
         domain, assumptions = system.domain, list[Condition]()
         for value in self.signed(state):
-            if domain.plain_sign(value, False) <= 0 and not domain.holds(Condition(system.names.expand(value), ">=")):
+            if domain.plain_sign(value, False) <= 0 and not domain.holds(
+                Condition(system.names.expand(value), ">=")
+            ):
                 domain = system.assuming(domain, value, assumptions)
         attracts: bool | None = True
         try:
@@ -95,16 +104,32 @@ class _Search:
         except TooLarge:
             attracts = None
         named = {
-            n: system.names.name(v, f"{n}_zero", numbered=False, positive=True) if v.atoms or v.size > 12 else v
+            n: system.names.name(v, f"{n}_zero", numbered=False, positive=True)
+            if v.atoms or v.size > 12
+            else v
             for n, v in state.items()
         }
         others = [s for s in states if s is not state]
         isolated = len(self.laws) == len(system.conserved)
-        return DiseaseFree(state, named, self.branch, domain, assumptions, others, self.placed, attracts, isolated, self.linear)
+        return DiseaseFree(
+            state,
+            named,
+            self.branch,
+            domain,
+            assumptions,
+            others,
+            self.placed,
+            attracts,
+            isolated,
+            self.linear,
+        )
 
     def signed(self, state: State) -> list[Rat]:
         """What must not be negative: the coordinates, and the regime's conditions."""
-        values = [*state.values(), *(c.value.subs(state) for c in self.branch.conditions if c.relation != "!=")]
+        values = [
+            *state.values(),
+            *(c.value.subs(state) for c in self.branch.conditions if c.relation != "!="),
+        ]
         return [value for value in values if value]
 
     def needs_hosts(self) -> bool:
@@ -126,7 +151,11 @@ class _Search:
         index = {name: i for i, name in enumerate(self.uninfected)}
         kept = [name for name in self.uninfected if name not in last]
         return [
-            [J[index[i]][index[j]] - total(J[index[i]][index[d]] * (w[j] / w[d]) for d, w in last.items() if j in w) for j in kept]
+            [
+                J[index[i]][index[j]]
+                - total(J[index[i]][index[d]] * (w[j] / w[d]) for d, w in last.items() if j in w)
+                for j in kept
+            ]
             for i in kept
         ]
 
@@ -139,7 +168,10 @@ class _Search:
 
     def given(self) -> State:
         graph = self.system.graph
-        state = {n: self.branch.value(graph.disease_free[n]) if n in graph.disease_free else ZERO for n in graph.compartments}
+        state = {
+            n: self.branch.value(graph.disease_free[n]) if n in graph.disease_free else ZERO
+            for n in graph.compartments
+        }
         for name, rate in self.rates.items():
             if self.is_possible(state) and not vanishes(rate.subs(state), self.system.domain):
                 raise InputError(
@@ -148,7 +180,9 @@ class _Search:
                     file=graph.file,
                 )
         if any(state[name] for name in self.infected):
-            raise InputError("[disease_free] has infected classes that are not 0.", "Remove them.", file=graph.file)
+            raise InputError(
+                "[disease_free] has infected classes that are not 0.", "Remove them.", file=graph.file
+            )
         return state
 
     def law_value(self, law: Weights) -> Rat:
@@ -159,7 +193,11 @@ class _Search:
             if flow.source and flow.target:
                 onward[flow.source].append(flow.target)
         found = [c for c in contacts(system, self.branch) if c.flow.target in self.zeros]
-        carriers = [n for n in self.uninfected if any(n in c.carrier.free and c.carrier.coefficient_sign() for c in found)]
+        carriers = [
+            n
+            for n in self.uninfected
+            if any(n in c.carrier.free and c.carrier.coefficient_sign() for c in found)
+        ]
         value = ZERO
         for members in (m for m in system.populations if law.keys() & set(m)):
             hosts = [n for n in carriers if n in members]
@@ -173,7 +211,9 @@ class _Search:
                 rivals = [other for other in groups if other != host]
                 own = {n for w in self.laws if host in w for n in w}
                 shared = reachable(onward, rivals) - own
-                start = members if not rivals else [n for n in members if n in reachable(onward, own) - shared]
+                start = (
+                    members if not rivals else [n for n in members if n in reachable(onward, own) - shared]
+                )
                 size = system.constant_total(start)
                 self.placed += [] if (size, host) in self.placed else [(size, host)]
                 value += variable(size.name) * law[host]
@@ -204,7 +244,11 @@ class _Search:
         blocks = matrices.blocks(A)
         negated = [matrices.mapped(matrices.minor(A, block), lambda a: -a) for block in blocks]
         supplied = all(not row[0] or system.domain.plain_sign(row[0]) > 0 for row in b)
-        if max(map(len, blocks), default=0) <= 3 or not supplied or not all(is_compartmental(B, system.domain) for B in negated):
+        if (
+            max(map(len, blocks), default=0) <= 3
+            or not supplied
+            or not all(is_compartmental(B, system.domain) for B in negated)
+        ):
             return {name: row[0] for name, row in zip(self.uninfected, matrices.solve(A, b), strict=True)}
         # A is an M-matrix, so elimination keeps each entry's sign, and every long one can take a name.
         for i, row in enumerate(A):
@@ -216,7 +260,9 @@ class _Search:
             sign = system.domain.plain_sign(value) or 1
             return names.name(value * sign, names.stem("y", "z"), positive=True) * sign
 
-        return {name: row[0] for name, row in zip(self.uninfected, matrices.solve(A, b, shorten), strict=True)}
+        return {
+            name: row[0] for name, row in zip(self.uninfected, matrices.solve(A, b, shorten), strict=True)
+        }
 
     def explicit(self, solution: Solution) -> Iterator[State]:
         """The states of a solution, by the quadratic formula for each unknown that is left."""
@@ -233,5 +279,7 @@ class _Search:
             radical = root(b**2 - 4 * a * c)
             signs = (1,) if self.system.domain.sign(a * c) < 0 else (1, -1)
             roots = [(radical * s - b) / (2 * a) for s in signs]
-            states = [{n: reduce_radicals(v.subs({name: x})) for n, v in s.items()} for s in states for x in roots]
+            states = [
+                {n: reduce_radicals(v.subs({name: x})) for n, v in s.items()} for s in states for x in roots
+            ]
         yield from states

@@ -51,7 +51,12 @@ class Family:
     def points(self, parameters: Point) -> Iterator[dict[str, Number]]:
         """Every state of the family at rational parameter values, with the roots and the parameters."""
         names = self.system.names
-        fixed = [variable(n) for f in self.equations for n in f.free if not names.roots(variable(n)) & set(self.roots)]
+        fixed = [
+            variable(n)
+            for f in self.equations
+            for n in f.free
+            if not names.roots(variable(n)) & set(self.roots)
+        ]
         known = names.completed(parameters, fixed)
         if not all(map(is_exact, known.values())):
             raise Gap("transcendental")
@@ -60,7 +65,9 @@ class Family:
         signed = [v.subs(values) for v in self.state.values()] if any(e.atoms for e in equations) else []
         for zero in positive_zeros([e.num for e in equations], self.roots, signed):
             try:
-                point = names.completed(known | zero, [*self.state.values(), *(c.value for c in self.conditions)])
+                point = names.completed(
+                    known | zero, [*self.state.values(), *(c.value for c in self.conditions)]
+                )
                 met = [c.at(point) for c in self.conditions]
                 if False in met:
                     continue
@@ -75,7 +82,9 @@ class Family:
                 raise Gap("multiple_root")
             yield point | state
 
-    def samples(self, domain: Domain, tries: int, given: Sequence[Condition] = ()) -> Iterator[dict[str, Number]]:
+    def samples(
+        self, domain: Domain, tries: int, given: Sequence[Condition] = ()
+    ) -> Iterator[dict[str, Number]]:
         """States at admissible parameters that also meet `given`, in which classes stand for coordinates."""
         system = self.system
         parameters = [*system.graph.parameters, *system.totals]
@@ -117,7 +126,11 @@ class Endemic:
 
 
 def endemic(
-    system: System, forms: Sequence[Forced], infected: Sequence[str] | None, domain: Domain, values: Point | None = None
+    system: System,
+    forms: Sequence[Forced],
+    infected: Sequence[str] | None,
+    domain: Domain,
+    values: Point | None = None,
 ) -> Endemic:
     """With `values` the equations are solved at those, and no special case is left out."""
     families, exceptional, unexplored = [], [], False
@@ -126,12 +139,23 @@ def endemic(
         equations = [*form.balances, *form.ties]
         nonzero = form.branch.denominators
         if values is not None:
-            numbers |= {n: midpoint(x) for n, x in system.names.completed(values, equations).items() if is_exact(x)}
+            numbers |= {
+                n: midpoint(x) for n, x in system.names.completed(values, equations).items() if is_exact(x)
+            }
             equations, nonzero = ([e.subs(numbers).shrunk() for e in part] for part in (equations, nonzero))
         unknowns = [*system.compartments, *form.forces]
-        solver = Elimination(unknowns, domain if values is None else Domain(), form.forces, None if values is not None else system.names)
+        solver = Elimination(
+            unknowns,
+            domain if values is None else Domain(),
+            form.forces,
+            None if values is not None else system.names,
+        )
         zeros = system.zeros(system.states)
-        positive = [name for name, f in form.forces.items() if not f.atoms and domain.plain_sign(f.num.subs(zeros)) > 0]
+        positive = [
+            name
+            for name, f in form.forces.items()
+            if not f.atoms and domain.plain_sign(f.num.subs(zeros)) > 0
+        ]
         faces = [name for name in form.forces if name not in positive]
         apart = values is None and len(system.states) > 6 and 1 < len(faces) < 5
         for solution in solver.solve(equations, nonzero, positive, faces if apart else ()):
@@ -144,10 +168,17 @@ def endemic(
 
 
 def _family(
-    system: System, form: Forced, solution: Solution, infected: Sequence[str], domain: Domain, numbers: dict[str, Number]
+    system: System,
+    form: Forced,
+    solution: Solution,
+    infected: Sequence[str],
+    domain: Domain,
+    numbers: dict[str, Number],
 ) -> Family | None:
     values, roots = solution.values, solution.roots
-    wanted = [Condition(v, ">" if n in solution.positive or n in infected else ">=") for n, v in values.items() if v]
+    wanted = [
+        Condition(v, ">" if n in solution.positive or n in infected else ">=") for n, v in values.items() if v
+    ]
     wanted += [c.subs(numbers).subs(values) for c in form.branch.conditions]
     conditions: dict[Rat, Condition] = {}
     for condition in wanted:
@@ -165,7 +196,11 @@ def _family(
             for condition in sorted(kept, key=lambda c: -c.value.size) if len(kept) > 1 else ():
                 if domain.given(*(c for c in kept if c != condition)).holds(condition):
                     kept.remove(condition)
-    kept += [Condition(f, "!=") for f in solution.nonzero if not any(f in (c.value, -c.value) for c in kept) and (numbers or f.free & set(roots))]
+    kept += [
+        Condition(f, "!=")
+        for f in solution.nonzero
+        if not any(f in (c.value, -c.value) for c in kept) and (numbers or f.free & set(roots))
+    ]
     equations = solution.equations
     gap = solution.failure
     if len(equations) < len(roots):
@@ -178,7 +213,9 @@ def _family(
         top = equations[0].coefficients(roots[0])[-1]
         equations = (equations[0] * (domain.plain_sign(top) or (1 if top.lead > 0 else -1)),)
     state = {name: values[name] for name in system.compartments}
-    return Family(system, form, state, {n: values[n] for n in form.forces}, roots, equations, tuple(kept), gap)
+    return Family(
+        system, form, state, {n: values[n] for n in form.forces}, roots, equations, tuple(kept), gap
+    )
 
 
 def open_part(value: Rat, domain: Domain) -> Rat:
@@ -187,5 +224,8 @@ def open_part(value: Rat, domain: Domain) -> Rat:
         return value
     if sign := domain.plain_sign(value):
         return value.ring.constant(sign)
-    signs = [(f, e, domain.plain_sign(f, False) or (f.size < 40 and domain.conditions and domain.sign(f))) for f, e in value.factors()]
-    return product(sign**abs(e) if sign else f**e for f, e, sign in signs) * (1 if value.lead > 0 else -1)
+    signs = [
+        (f, e, domain.plain_sign(f, False) or (f.size < 40 and domain.conditions and domain.sign(f)))
+        for f, e in value.factors()
+    ]
+    return product(sign ** abs(e) if sign else f**e for f, e, sign in signs) * (1 if value.lead > 0 else -1)

@@ -40,16 +40,25 @@ def forced(system: System, branch: Branch) -> Forced:
     known: set[Rat] = set()
     births = [r for f, r in branch.flows if f.source is None]
     sizes = [
-        Total(system.names.fresh(f"{system.total(members).name}_star", numbered=False), system.total(members).weights)
+        Total(
+            system.names.fresh(f"{system.total(members).name}_star", numbered=False),
+            system.total(members).weights,
+        )
         for members in system.populations
-        if len(members) > 1 and any(set(members) <= with_totals_fixed(r, system.conserved, states).num.free and r.is_polynomial for r in births)
+        if len(members) > 1
+        and any(
+            set(members) <= with_totals_fixed(r, system.conserved, states).num.free and r.is_polynomial
+            for r in births
+        )
     ]
     for flow, rate in sorted(branch.flows, key=lambda entry: not (entry[0].source and entry[0].target)):
         rate = with_totals_fixed(rate, system.conserved, states)
         if flow.source is None and not (born := with_totals_fixed(rate, sizes, states)).free & states:
             move(None, flow.target, born)  # births in proportion to a population whose size is an unknown too
             continue
-        carriers = [c for c in _carriers(rate, flow.source, states) if system.domain.plain_sign(rate / c, False) > 0]
+        carriers = [
+            c for c in _carriers(rate, flow.source, states) if system.domain.plain_sign(rate / c, False) > 0
+        ]
         if carriers:
             carrier = next((c for c in carriers if state_part(rate / c, states) in known), carriers[0])
             known.add(state_part(rate / carrier, states))
@@ -77,12 +86,19 @@ def forced(system: System, branch: Branch) -> Forced:
         balances[(born or drawn or own)[0]] = variable(law.name) - law.sum
     ties = [(variable(name) - with_totals_fixed(force, sizes, states)).num for name, force in forces.items()]
     ties += [variable(size.name) - size.sum for size in sizes]
-    return Forced(branch, forces | {size.name: size.sum for size in sizes}, rates, ties, list(balances.values()))
+    return Forced(
+        branch, forces | {size.name: size.sum for size in sizes}, rates, ties, list(balances.values())
+    )
 
 
 def _carriers(rate: Rat, source: str | None, states: frozenset[str]) -> list[Rat]:
     """The linear factors of a rate that is not linear, best first."""
-    if len(rate.free & states) < 2 and rate.size < 2 and all(rate.degree(n) < 2 for n in rate.free & states) and not rate.atoms:
+    if (
+        len(rate.free & states) < 2
+        and rate.size < 2
+        and all(rate.degree(n) < 2 for n in rate.free & states)
+        and not rate.atoms
+    ):
         return []
     vanishing, complements = state_factors(rate, states)
     single = sorted((f for f in vanishing if f.size == 1 and not f.atoms), key=lambda f: source not in f.free)
@@ -95,7 +111,11 @@ def _name(system: System, branch: Branch, force: Rat, count: int) -> str:
     graph, names = system.graph, system.names
     own = [n for n in graph.definitions if n in graph.varying and branch.value(tree.sym(n)) == force]
     if force not in system.force_names:
-        stem = "lambda" if not any(n.startswith("lambda") for n in (*graph.parameters, *graph.definitions)) else "x"
+        stem = (
+            "lambda"
+            if not any(n.startswith("lambda") for n in (*graph.parameters, *graph.definitions))
+            else "x"
+        )
         if own:
             base = own[0]
         else:

@@ -60,7 +60,11 @@ def contact_of(system: System, branch: Branch, flow: Flow, rate: Rat) -> Contact
         carrier, kind = rate.ring.variable(flow.source), WHOLE if flow.whole else CONVERTED
         vanishing = [f for f in vanishing if flow.source not in f.free]
     elif len(vanishing) > 1:
-        supplied = {f.target for f, r in branch.flows if f.source is None and (f.target in r.free or not r.free & states)}
+        supplied = {
+            f.target
+            for f, r in branch.flows
+            if f.source is None and (f.target in r.free or not r.free & states)
+        }
         carrier = min(vanishing, key=lambda f: (flow.target in f.free, not f.free & supplied, f.size))
         vanishing, kind = [f for f in vanishing if f != carrier], CONVERTED
     elif complements:

@@ -52,7 +52,9 @@ def li_muldowney(study: Study, P: tuple[tuple[Rat, ...], ...] | None = None) -> 
     unique = bool(found and len(found.families) == 1 and not found.families[0].roots)
     for order in [classes] if P else map(list, permutations(classes)):
         ratio = variable(order[1]) / variable(order[2])
-        matrix = [list(row) for row in P] if P else [[ONE, ZERO, ZERO], [ZERO, ratio, ZERO], [ZERO, ZERO, ratio]]
+        matrix = (
+            [list(row) for row in P] if P else [[ONE, ZERO, ZERO], [ZERO, ratio, ZERO], [ZERO, ZERO, ratio]]
+        )
         compound = matrices.second_compound(matrices.jacobian([rates[n] for n in order], order))
         along = matrices.mapped(matrix, lambda a: total(a.diff(n) * rate for n, rate in rates.items()))
         turned = matrices.subtract(matrices.multiply(matrix, compound), matrices.mapped(along, lambda a: -a))
@@ -73,8 +75,14 @@ def _bound(values: Sequence[Rat], rates: Mapping[str, Rat], drift: str | None, d
     for value in values:
         value -= rates[drift] / variable(drift) if drift else 0
         constant = unless_gap(value.subs, dict.fromkeys(rates, 0))
-        if constant is None or domain.sign(constant) >= 0 or not domain.holds(Condition(constant - value, ">=")):
+        if (
+            constant is None
+            or domain.sign(constant) >= 0
+            or not domain.holds(Condition(constant - value, ">="))
+        ):
             return None
         if not any(domain.holds(Condition(other - constant, ">=")) for other in bounds):
-            bounds = [other for other in bounds if not domain.holds(Condition(constant - other, ">="))] + [constant]
+            bounds = [other for other in bounds if not domain.holds(Condition(constant - other, ">="))] + [
+                constant
+            ]
     return -atom("min", *(-bound for bound in bounds))

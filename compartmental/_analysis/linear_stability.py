@@ -31,7 +31,9 @@ def characteristic_factors(J: Matrix) -> list[tuple[list[Rat], int]]:
         for factor, multiplicity in whole.factors():
             if EIGENVALUE in factor.variables:
                 found[factor] = found.get(factor, 0) + multiplicity
-    factors = [(factor.coefficients(EIGENVALUE)[::-1], multiplicity) for factor, multiplicity in found.items()]
+    factors = [
+        (factor.coefficients(EIGENVALUE)[::-1], multiplicity) for factor, multiplicity in found.items()
+    ]
     return sorted(factors, key=lambda entry: len(entry[0]))
 
 

@@ -13,7 +13,13 @@ from .._algebra.rational import Rat, variable
 from .._algebra.routh import hurwitz_determinant
 from .._base.clock import time_limit
 from .._base.errors import Gap, TooLarge
-from .._model.reductions import feedback_classes, held_rates, independent_classes, with_sums_named, within_totals
+from .._model.reductions import (
+    feedback_classes,
+    held_rates,
+    independent_classes,
+    with_sums_named,
+    within_totals,
+)
 from .endemic import Family
 from .linear_stability import characteristic_factors
 from .stability import PROVED
@@ -63,7 +69,9 @@ class _Judge:
         self.below = None if excess is None else domain.given(Condition(-excess))
 
     def __call__(self, name: str, value: Rat | None) -> Requirement:
-        return Requirement(name, value, ALWAYS if self.known_stable else self.status(value) if value else OPEN)
+        return Requirement(
+            name, value, ALWAYS if self.known_stable else self.status(value) if value else OPEN
+        )
 
     def status(self, value: Rat) -> str:
         with suppress(Gap), time_limit(1):
@@ -132,7 +140,9 @@ def _compound(classes: list[str], J: Matrix, judge: _Judge) -> Compound | None:
     tests = []
     if len(A) == 3 and sum(a.size for row in A for a in row) < 60:
         values = matrices.trace(A), matrices.determinant(A), matrices.determinant(compound)
-        tests = [judge(name, -value) for name, value in zip(("trace", "det", "compound"), values, strict=True)]
+        tests = [
+            judge(name, -value) for name, value in zip(("trace", "det", "compound"), values, strict=True)
+        ]
     return Compound([classes[i] for i in block], compound, tests)
 
 

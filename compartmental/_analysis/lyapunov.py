@@ -69,7 +69,9 @@ def _shuai_van_den_driessche(study: Study) -> LinearLyapunov:
     rest = [rate.subs(empty) for name, rate in rates.items() if name not in empty]
     if len(system.branches) > 1:
         raise Gap("piecewise")
-    if not (point.attracts and point.isolated) or any(r.diff(n).free & system.states for r in rest for n in r.free & system.states):
+    if not (point.attracts and point.isolated) or any(
+        r.diff(n).free & system.states for r in rest for n in r.free & system.states
+    ):
         raise Gap("rest_not_attracted")
     if not region.is_bounded:
         raise Gap("not_bounded")
@@ -87,8 +89,15 @@ def _shuai_van_den_driessche(study: Study) -> LinearLyapunov:
 
     caps: list[Condition] = []
     if not holds(region.conditions):
-        hosts = {n for c in contacts(system, point.branch) for n in c.carrier.free & system.states if point.state[n]}
-        wanted = [Condition(expand(point.state[n]) - variable(n), ">=") for n in system.compartments if n in hosts]
+        hosts = {
+            n
+            for c in contacts(system, point.branch)
+            for n in c.carrier.free & system.states
+            if point.state[n]
+        }
+        wanted = [
+            Condition(expand(point.state[n]) - variable(n), ">=") for n in system.compartments if n in hosts
+        ]
         caps = invariant_caps(system, split.domain, wanted, region.conditions)
         if not caps or not (holds(caps) or holds([*region.conditions, *caps])):
             raise Gap("shortfall_sign")
@@ -96,7 +105,9 @@ def _shuai_van_den_driessche(study: Study) -> LinearLyapunov:
         return LinearLyapunov(PROVED, None, {}, shortfalls, caps)
     weights, slopes = {}, {}
     for part in parts:
-        radius = variable("R0") if len(parts) == 1 and "R0" not in system.graph.parameters else part.value or ONE
+        radius = (
+            variable("R0") if len(parts) == 1 and "R0" not in system.graph.parameters else part.value or ONE
+        )
         row = matrices.multiply([perron_column(matrices.transpose(part.K or []), radius)], part.W)
         V = matrices.transpose(matrices.minor(split.named_V, part.block))
         solved = matrices.solve(V, matrices.transpose(row), split.shorten)
@@ -174,7 +185,9 @@ def endemic_lyapunov(study: Study, family: Family) -> VolterraLyapunov:
     growing.sort(key=lambda m: (-sum(m), not any(m[i] for i in infected), m))
     chosen: list[Exponents] = []
     for monomial in growing:
-        if len(chosen) < len(classes) - 1 and len(matrices.echelon([table[m] for m in (*chosen, monomial)])) > len(chosen):
+        if len(chosen) < len(classes) - 1 and len(
+            matrices.echelon([table[m] for m in (*chosen, monomial)])
+        ) > len(chosen):
             chosen.append(monomial)
     exact, shown = (matrices.nullspace([rows[m] for m in chosen], len(classes)) for rows in (table, starred))
     if len(exact) != 1 or len(shown) != 1 or not all(exact[0]):
@@ -185,10 +198,14 @@ def endemic_lyapunov(study: Study, family: Family) -> VolterraLyapunov:
         raise Gap("no_weights")
     monomials = [m for m, c in terms.items() if any(m) and domain.holds(Condition(-c))]
     listed = [(-matrices.dot(starred[m], weights), m) for m in terms if any(m)]
-    return VolterraLyapunov(dict(zip(classes, weights, strict=True)), listed, _lasalle(monomials, rates, state, domain))
+    return VolterraLyapunov(
+        dict(zip(classes, weights, strict=True)), listed, _lasalle(monomials, rates, state, domain)
+    )
 
 
-def _require_followers(system: System, rates: Mapping[str, Rat], classes: Sequence[str], domain: Domain) -> None:
+def _require_followers(
+    system: System, rates: Mapping[str, Rat], classes: Sequence[str], domain: Domain
+) -> None:
     """Each class outside the reduced system must converge once the classes that feed it do."""
     for name in (n for n in system.compartments if n not in classes):
         slope = rates[name].diff(name)
@@ -196,7 +213,9 @@ def _require_followers(system: System, rates: Mapping[str, Rat], classes: Sequen
             raise Gap("rest_not_attracted")
 
 
-def _lasalle(monomials: list[Exponents], rates: Mapping[str, Rat], state: Mapping[str, Rat], domain: Domain) -> str | None:
+def _lasalle(
+    monomials: list[Exponents], rates: Mapping[str, Rat], state: Mapping[str, Rat], domain: Domain
+) -> str | None:
     """Where L' = 0 every monomial is 1. If that leaves a curve, some class on it must move."""
     curve = matrices.nullspace([[as_rat(e) for e in m] for m in monomials], len(rates))
     if not curve:

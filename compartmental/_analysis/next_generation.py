@@ -61,7 +61,12 @@ class _NotMMatrix(Gap):
 
 
 def next_generation(
-    system: System, branch: Branch, infected: Sequence[str], point: State, domain: Domain, new: Sequence[Flow] | None = None
+    system: System,
+    branch: Branch,
+    infected: Sequence[str],
+    point: State,
+    domain: Domain,
+    new: Sequence[Flow] | None = None,
 ) -> NextGeneration:
     """Split the infected subsystem at `point`, where the classes `infected` are empty."""
     graph = system.graph
@@ -74,9 +79,15 @@ def next_generation(
         for flow in (f for f in flows if f.target in rest and f not in chosen):
             rest[flow.target or ""].append(tree.neg(flow.rate))
         if new is None and graph.new_infections:
-            gains = {name: [graph.new_infections[name]] if name in graph.new_infections else [] for name in infected}
+            gains = {
+                name: [graph.new_infections[name]] if name in graph.new_infections else []
+                for name in infected
+            }
             rest = {name: _less(rest[name], gains[name], value) for name in infected}
-        F, V = (_linearised([list(map(value, terms)) for terms in v.values()], infected, point) for v in (gains, rest))
+        F, V = (
+            _linearised([list(map(value, terms)) for terms in v.values()], infected, point)
+            for v in (gains, rest)
+        )
         if not any(map(any, F)):
             raise Gap("no_new_infections")
         assumptions: list[Condition] = []
@@ -86,16 +97,27 @@ def next_generation(
             if row[i].size > 1:
                 row[i] = system.names.name(row[i], system.names.stem("k", "g", "q"), positive=True)
         vectors = [[tree.add(terms) for terms in v.values()] for v in (gains, rest)]
-        return NextGeneration(system, tuple(infected), vectors[0], vectors[1], F, V, named, narrowed, assumptions, moved)
+        return NextGeneration(
+            system, tuple(infected), vectors[0], vectors[1], F, V, named, narrowed, assumptions, moved
+        )
 
-    chosen = list(new) if new is not None else [] if graph.new_infections else new_infection_flows(system, branch, infected)
+    chosen = (
+        list(new)
+        if new is not None
+        else []
+        if graph.new_infections
+        else new_infection_flows(system, branch, infected)
+    )
     try:
         return split(chosen, [])
     except _NotMMatrix:
         if graph.new_infections and new is None:
             raise
     # Growth outruns the outflow at these values, as with strong vertical transmission.
-    leads = {n: [f.target for f, r in branch.flows if f.target in infected and f not in chosen and n in r.free] for n in infected}
+    leads = {
+        n: [f.target for f, r in branch.flows if f.target in infected and f not in chosen and n in r.free]
+        for n in infected
+    }
     growth = [
         (flow, rate) for flow, rate in branch.flows
         if flow.source is None and flow.target in infected and flow not in chosen
@@ -142,7 +164,9 @@ def _signs_assumed(system: System, F: Matrix, V: Matrix, domain: Domain, record:
 
     beside = [-a for i, row in enumerate(V) for j, a in enumerate(row) if a and i != j]
     for value in [*(a for row in F for a in row if a), *beside]:
-        if domain.plain_sign(value, False) <= 0 and not domain.holds(Condition(system.names.expand(value), ">=")):
+        if domain.plain_sign(value, False) <= 0 and not domain.holds(
+            Condition(system.names.expand(value), ">=")
+        ):
             if broken(value):
                 raise Gap("wrong_signs")
             domain = system.assuming(domain, value, record)

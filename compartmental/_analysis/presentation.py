@@ -34,7 +34,9 @@ class Presenter:
         self.names, graph = self.system.names, study.graph
         used = [name for flow in graph.flows for name in flow.rate.symbols]
         order = [name for name in dict.fromkeys([*graph.parameters, *used]) if name not in graph.equations]
-        self.write = Writer(order, [*graph.compartments, *sorted(graph.varying - graph.equations.keys())], study.domain())
+        self.write = Writer(
+            order, [*graph.compartments, *sorted(graph.varying - graph.equations.keys())], study.domain()
+        )
         self.is_small = len(graph.compartments) <= 12
         self._compressed: dict[Rat, Rat] = {}
         self._routes: dict[Part, list[Node]] = {}
@@ -79,9 +81,15 @@ class Presenter:
 
     def _abbreviate(self, poly: Rat) -> Rat:
         short = self._compress(poly)
-        if self.is_small and short.size > _NAMED_ABOVE and not set(map(unmarked, short.free)) & {*self.study.graph.varying, "R0"}:
+        if (
+            self.is_small
+            and short.size > _NAMED_ABOVE
+            and not set(map(unmarked, short.free)) & {*self.study.graph.varying, "R0"}
+        ):
             sign = self.write.domain.plain_sign(poly)
-            return self.names.name(short * (sign or 1), self.names.stem("B", "C", "P"), positive=bool(sign)) * (sign or 1)
+            return self.names.name(
+                short * (sign or 1), self.names.stem("B", "C", "P"), positive=bool(sign)
+            ) * (sign or 1)
         return short
 
     def _positive(self, value: Rat) -> Rat:
@@ -156,7 +164,12 @@ class Presenter:
                 return self._weight(product(f for f, _ in t.factors() if not f.free.isdisjoint(symbols)))
 
             best = min(trials, key=lambda t: (self._weight(t), core(t)), default=part)
-            return best if self._weight(best) + (core(best) if slack else 0) < self._weight(part) * (1 + slack) + slack else part
+            return (
+                best
+                if self._weight(best) + (core(best) if slack else 0)
+                < self._weight(part) * (1 + slack) + slack
+                else part
+            )
 
         symbols = {symbol for symbol, _, _ in self._eliminations}
         result = value
@@ -170,8 +183,14 @@ class Presenter:
 
     def condition(self, condition: Condition) -> Node:
         value = self.with_R0(condition.value)
-        kept = product(f if e % 2 else 1 for f, e in value.factors() if not self._is_positive(f)) * (1 if value.lead > 0 else -1)
-        if kept.is_constant or any(e < 0 and not self._is_positive(f) for f, e in value.factors()) or not value:
+        kept = product(f if e % 2 else 1 for f, e in value.factors() if not self._is_positive(f)) * (
+            1 if value.lead > 0 else -1
+        )
+        if (
+            kept.is_constant
+            or any(e < 0 and not self._is_positive(f) for f, e in value.factors())
+            or not value
+        ):
             kept = value
         compressed = self._compress(kept) if kept.is_polynomial and kept.size > 8 else kept
         if compressed.size > 40:
@@ -188,10 +207,14 @@ class Presenter:
         found = []
         for i, part in enumerate(reproduction.parts, 1):
             value = part.value
-            taken = f"R{i}" in self.names.taken or "R1" in map(lambda n: n.replace("_", ""), self.system.states)
+            taken = f"R{i}" in self.names.taken or "R1" in map(
+                lambda n: n.replace("_", ""), self.system.states
+            )
             name = f"R_0_{i}" if taken else f"R_{i}"
             if value is not None:
-                name = self.names.known(value) or min(self.names.name(value, name, numbered=False, positive=True).free)
+                name = self.names.known(value) or min(
+                    self.names.name(value, name, numbered=False, positive=True).free
+                )
                 self._fixed[name] = self.part(part)
             found.append(name)
         return found
@@ -227,14 +250,23 @@ class Presenter:
         if len(index.terms) < 2 or sum(term.size for term in index.terms) > 30:
             return apart
         whole = self(self.written_out(index.value)) if self.is_small else apart
-        return whole if whole.leaves <= apart.leaves and set(whole.symbols) <= {*apart.symbols, *self.study.graph.parameters} else apart
+        return (
+            whole
+            if whole.leaves <= apart.leaves
+            and set(whole.symbols) <= {*apart.symbols, *self.study.graph.parameters}
+            else apart
+        )
 
     def meaning(self, name: str) -> Node:
         if name not in self._fixed:
             value, graph = self.names.meaning[name], self.study.graph
             if name in graph.definitions:
                 node = graph.definitions[name]
-                node = node if set(node.symbols) <= {*graph.parameters, *self.names.meaning} else self.write(value)
+                node = (
+                    node
+                    if set(node.symbols) <= {*graph.parameters, *self.names.meaning}
+                    else self.write(value)
+                )
             elif name in self._outflows:
                 node = self.write(value)
             else:
@@ -252,7 +284,10 @@ class Presenter:
                 if ready:
                     found[name] = self.meaning(name)
                 else:
-                    stack += [(name, True), *((other, False) for other in reversed(self.meaning(name).symbols))]
+                    stack += [
+                        (name, True),
+                        *((other, False) for other in reversed(self.meaning(name).symbols)),
+                    ]
         first = [name for name in self._outflows if name in found]
         return {name: found[name] for name in (*first, *found)}
 

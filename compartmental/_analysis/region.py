@@ -40,7 +40,9 @@ class Region:
     @property
     def is_bounded(self) -> bool:
         capped = frozenset().union(*(c.value.free for c in self.caps))
-        return not self.unproved and all(p.kind != "unknown" or p.size.weights.keys() <= capped for p in self.populations)
+        return not self.unproved and all(
+            p.kind != "unknown" or p.size.weights.keys() <= capped for p in self.populations
+        )
 
 
 @step
@@ -49,7 +51,12 @@ def invariant_region(study: Study) -> Region:
     found: dict[int, Population] = {}
     for _ in range(3):  # a reservoir is bounded once the population that sheds into it is
         bounds = {name: p.bound for p in found.values() if p.kind == "bounded" for name in p.size.weights}
-        bounds |= {name: variable(p.size.name) for p in found.values() if p.kind == "conserved" for name in p.size.weights}
+        bounds |= {
+            name: variable(p.size.name)
+            for p in found.values()
+            if p.kind == "conserved"
+            for name in p.size.weights
+        }
         for i, members in enumerate(system.populations):
             if i not in found or found[i].kind == "unknown":
                 found[i] = _population(system, domain, members, bounds)
@@ -62,9 +69,15 @@ def invariant_region(study: Study) -> Region:
 
     def enters(branch: Branch, name: str, inflow: Rat | None) -> bool:
         face = inside.given(*(c.subs({name: 0}) for c in branch.conditions))
-        return inflow is not None and (face.holds(Condition(inflow, ">=")) or (bool(branch.conditions) and face.is_empty()))
+        return inflow is not None and (
+            face.holds(Condition(inflow, ">=")) or (bool(branch.conditions) and face.is_empty())
+        )
 
-    unproved = [n for n in system.compartments if not all(enters(b, n, rates[n]) for b, rates in zip(system.branches, inflows, strict=True))]
+    unproved = [
+        n
+        for n in system.compartments
+        if not all(enters(b, n, rates[n]) for b, rates in zip(system.branches, inflows, strict=True))
+    ]
     return Region(inflows[0], unproved, list(found.values()), caps, conditions + caps)
 
 
@@ -75,7 +88,9 @@ def _inflow(branch: Branch, name: str) -> Rat | None:
         return None
 
 
-def invariant_caps(system: System, domain: Domain, caps: Sequence[Condition], known: Sequence[Condition]) -> list[Condition]:
+def invariant_caps(
+    system: System, domain: Domain, caps: Sequence[Condition], known: Sequence[Condition]
+) -> list[Condition]:
     """The largest set of the caps h >= 0 on whose boundary the flow points inwards (Nagumo)."""
 
     def inwards(cap: Condition, others: Sequence[Condition], branch: Branch) -> bool:
@@ -92,7 +107,11 @@ def invariant_caps(system: System, domain: Domain, caps: Sequence[Condition], kn
 def _population(system: System, domain: Domain, members: list[str], bounds: dict[str, Rat]) -> Population:
     size, inside = system.total(members), set(members)
     crossing = [
-        [rate if f.target in inside else -rate for f, rate in b.flows if (f.source in inside) != (f.target in inside)]
+        [
+            rate if f.target in inside else -rate
+            for f, rate in b.flows
+            if (f.source in inside) != (f.target in inside)
+        ]
         for b in system.branches
     ]
     change = total(crossing[0])
@@ -106,7 +125,11 @@ def _population(system: System, domain: Domain, members: list[str], bounds: dict
     def is_affine(term: Rat) -> bool:
         return not any(term.diff(name).free & system.states for name in term.free & system.states)
 
-    upper = change if is_affine(change) else total(t for t in crossing[0] if is_affine(t) or domain.plain_sign(t, False) >= 0)
+    upper = (
+        change
+        if is_affine(change)
+        else total(t for t in crossing[0] if is_affine(t) or domain.plain_sign(t, False) >= 0)
+    )
     unknown = Population(size, change, "unknown")
     if not is_affine(upper):
         return unknown

@@ -90,7 +90,9 @@ def _part(split: NextGeneration, block: list[int]) -> Part:
     F, V = matrices.minor(split.F, block), matrices.minor(split.named_V, block)
     classes = [split.infected[i] for i in block]
     U, W = _rank_factors(F, split)
-    entered = [next(name for name, u in zip(classes, column, strict=True) if u) for column in zip(*U, strict=True)]
+    entered = [
+        next(name for name, u in zip(classes, column, strict=True) if u) for column in zip(*U, strict=True)
+    ]
     part = Part(block, U, W, entered)
     # With many types that also move about, K would be far longer than F and V, which define it.
     onward = matrices.pattern(matrices.transpose(V))
@@ -143,7 +145,9 @@ def _spectral_radius(part: Part, K: Matrix, split: NextGeneration) -> Part:
 
     def minors() -> list[Rat]:
         pairs = list(combinations(range(n), 2))
-        return [square[i][k] * square[j][m] - square[i][m] * square[j][k] for i, j in pairs for k, m in pairs[:n]]
+        return [
+            square[i][k] * square[j][m] - square[i][m] * square[j][k] for i, j in pairs for k, m in pairs[:n]
+        ]
 
     if n == 1 or (n <= _LARGEST_POLYNOMIAL and not any(minors()) and not any(matrices.charpoly(square)[2:])):
         return replace(part, power=matrices.trace(square))
@@ -151,7 +155,10 @@ def _spectral_radius(part: Part, K: Matrix, split: NextGeneration) -> Part:
     rank_two = 2 < n <= _LARGEST_POLYNOMIAL and sum(a.size for row in square for a in row) < 80
     rank_two = rank_two and not any(matrices.charpoly(square)[3:])
     square = [
-        [names.name(a, f"{stem}_{i + 1}{'_' * (n > 9)}{j + 1}", numbered=False, positive=True) if a else a for j, a in enumerate(row)]
+        [
+            names.name(a, f"{stem}_{i + 1}{'_' * (n > 9)}{j + 1}", numbered=False, positive=True) if a else a
+            for j, a in enumerate(row)
+        ]
         for i, row in enumerate(square)
     ]
     part = replace(part, square=square)

@@ -62,7 +62,12 @@ def part_indices(system: System, part: Part) -> dict[str, Index]:
         return {p: Index([t / part.steps for t in index_of(system, power, p).terms]) for p in parameters}
     # Through the entries of K, whose weights add up to 1.
     weights = {
-        name: names.name(variable(name) * power.diff(name) / power, f"w_{name.partition('_')[2] or name}", numbered=False, positive=True)
+        name: names.name(
+            variable(name) * power.diff(name) / power,
+            f"w_{name.partition('_')[2] or name}",
+            numbered=False,
+            positive=True,
+        )
         for name in sorted(power.free)
     }
     found = {}
@@ -71,7 +76,9 @@ def part_indices(system: System, part: Part) -> dict[str, Index]:
         if len({index.value for index in inner.values()}) == 1:
             found[p] = Index([t / part.steps for t in next(iter(inner.values())).terms])
         else:
-            found[p] = Index([weights[n] * _brief(system, i.value) / part.steps for n, i in inner.items() if i.value])
+            found[p] = Index(
+                [weights[n] * _brief(system, i.value) / part.steps for n, i in inner.items() if i.value]
+            )
     return found
 
 

@@ -41,7 +41,11 @@ class Stability:
 
 def is_stable_at(system: System, branch: Branch, point: Point) -> bool | None:
     """Stability within the conserved totals, at a point that gives the parameters and the state."""
-    if any(Condition(c.value, "!=").at(point) is not True for c in branch.conditions if c.value.free & system.states):
+    if any(
+        Condition(c.value, "!=").at(point) is not True
+        for c in branch.conditions
+        if c.value.free & system.states
+    ):
         return None  # on a switch the rates have no derivative
     return spectra.is_stable(spectra.at(within_totals(system, branch.jacobian), point))
 
@@ -79,9 +83,15 @@ def endemic_stability(family: Family, domain: Domain) -> Stability:
     return Stability(UNDECIDED, reason=reason)
 
 
-def unstable_point(family: Family, points: Iterable[dict[str, Number]], domain: Domain) -> dict[str, Number] | None:
+def unstable_point(
+    family: Family, points: Iterable[dict[str, Number]], domain: Domain
+) -> dict[str, Number] | None:
     for point in points:
-        ends = any(midpoint(point[n]) in (r.low, r.high) for n, r in domain.ranges.items() if n in family.system.graph.parameters)
+        ends = any(
+            midpoint(point[n]) in (r.low, r.high)
+            for n, r in domain.ranges.items()
+            if n in family.system.graph.parameters
+        )
         if not ends and is_stable_at(family.system, family.forced.branch, point) is False:
             return point
     return None
@@ -133,7 +143,12 @@ def forced_jacobian(family: Family, state: State) -> Matrix:
 def certified(J: Matrix, domain: Domain, method: str) -> Stability | None:
     """Prove the Liénard-Chipart conditions, and have the checker confirm the certificates."""
     blocks = [matrices.minor(J, block) for block in matrices.blocks(J)]
-    factors = [c for A in blocks if len(A) == 1 or not is_compartmental(A, domain) for c, _ in characteristic_factors(A)]
+    factors = [
+        c
+        for A in blocks
+        if len(A) == 1 or not is_compartmental(A, domain)
+        for c, _ in characteristic_factors(A)
+    ]
     proof, count = Proof(), 0
     for i, coefficients in enumerate(factors):
         sign = domain.sign(coefficients[0])
@@ -148,4 +163,6 @@ def certified(J: Matrix, domain: Domain, method: str) -> Stability | None:
             if not found:
                 return None
             proof, count = proof + found, count + 1
-    return Stability(PROVED, method, factors, count, proof.terms, proof.is_plain) if proof.verified() else None
+    return (
+        Stability(PROVED, method, factors, count, proof.terms, proof.is_plain) if proof.verified() else None
+    )

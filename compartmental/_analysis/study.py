@@ -82,7 +82,9 @@ class Study:
     @step
     def next_generation(self) -> NextGeneration:
         point = self.disease_free()
-        return next_generation(self.system(), point.branch, self.infected().classes, point.named, point.domain)
+        return next_generation(
+            self.system(), point.branch, self.infected().classes, point.named, point.domain
+        )
 
     @step
     def reproduction(self) -> Reproduction:

@@ -67,7 +67,11 @@ def critical(study: Study, parameter: str) -> Critical:
     interval = domain.ranges.get(parameter, POSITIVE)
     factors = [f for f, e in excess.factors() if e > 0 and parameter in f.free and not domain.plain_sign(f)]
     formulas, conditions, trend = [], [], 0
-    for factor in factors if all(f.degree(parameter) == 1 or (f.degree(parameter) == 2 and f.size < 40) for f in factors) else ():
+    for factor in (
+        factors
+        if all(f.degree(parameter) == 1 or (f.degree(parameter) == 2 and f.size < 40) for f in factors)
+        else ()
+    ):
         c, b, *a = factor.coefficients(parameter)
         sign = domain.plain_sign(a[0]) or 1 if a else 0
         radical = root(b**2 - 4 * a[0] * c) * sign if a else ONE
@@ -75,7 +79,11 @@ def critical(study: Study, parameter: str) -> Critical:
         formulas += [(radical * s - b) / (2 * a[0]) for s in signs] if a else [-c / b]
     if len(formulas) == 1:
         wanted = [*interval.conditions(formulas[0]), *(c.subs({parameter: formulas[0]}) for c in provided)]
-        conditions = [c for c in wanted if domain.plain_sign(c.value) <= 0 and (c.value.size > 30 or not domain.holds(c))]
+        conditions = [
+            c
+            for c in wanted
+            if domain.plain_sign(c.value) <= 0 and (c.value.size > 30 or not domain.holds(c))
+        ]
         trend = domain.plain_sign(excess.diff(parameter)) if excess.size < 200 else 0
     if not excess.free <= system.point.keys() | {parameter} or excess.atoms:
         return Critical(parameter, formulas, conditions, trend, None)
@@ -84,7 +92,9 @@ def critical(study: Study, parameter: str) -> Critical:
     crossings = [x for x in roots_in(line, parameter) if interval.holds(x)]
     values = [x for x in crossings if all(c.at({parameter: x}) for c in kept)]
     steady = not crossings and not any(map(interval.holds, roots_in(line.den, parameter))) and not provided
-    return Critical(parameter, formulas, conditions, trend, values, (system.sign_at_values(excess) or 0) if steady else 0)
+    return Critical(
+        parameter, formulas, conditions, trend, values, (system.sign_at_values(excess) or 0) if steady else 0
+    )
 
 
 @dataclass(frozen=True)
@@ -118,5 +128,8 @@ def invasion(study: Study, family: Family) -> Reproduction:
     if not absent or family.gap:
         raise family.gap or Gap("nothing_absent")
     new = new_infection_flows(system, branch, absent)
-    state = {n: system.names.name(v, f"{n}_star", numbered=False, positive=True) if v.size > 1 else v for n, v in family.state.items()}
+    state = {
+        n: system.names.name(v, f"{n}_star", numbered=False, positive=True) if v.size > 1 else v
+        for n, v in family.state.items()
+    }
     return reproduction(next_generation(system, branch, absent, state, study.domain(), new))

@@ -11,7 +11,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from .._algebra.balls import Number, midpoint, sign_of
 from .._algebra.matrices import Matrix
-from .._algebra.rational import Rat, root, variable
+from .._algebra.rational import Rat, root
 from .._analysis import linearisation, lyapunov, threshold
 from .._analysis.bifurcation import bifurcation, fold
 from .._analysis.endemic import Family
@@ -81,7 +81,9 @@ class Analysis:
         if not families:
             raise Gap("no_endemic")
         if not -len(families) <= number < len(families):
-            raise InputError(f"there is no endemic family {number}.", f"There are {len(families)}, counted from 0.")
+            raise InputError(
+                f"there is no endemic family {number}.", f"There are {len(families)}, counted from 0."
+            )
         return families[number]
 
     def _point(self, point: Mapping[str, Number] | None) -> Any:
@@ -96,7 +98,9 @@ class Analysis:
     @_timed
     def assumptions(self) -> tuple[Expr, ...]:
         """What the results assume of the parameters, beyond their ranges."""
-        return tuple(self._sympy(presenter(self._study).write.condition(c)) for c in self._study.assumptions())
+        return tuple(
+            self._sympy(presenter(self._study).write.condition(c)) for c in self._study.assumptions()
+        )
 
     @cached_property
     def totals(self) -> Formulas:
@@ -109,7 +113,11 @@ class Analysis:
     def region(self) -> records.Region:
         found = invariant_region(self._study)
         rates = self._table({p.size.name: p.change for p in found.populations if p.change is not None})
-        return records.Region(not found.unproved, rates, tuple(map(self._sympy, formulas.region_conditions(presenter(self._study), found))))
+        return records.Region(
+            not found.unproved,
+            rates,
+            tuple(map(self._sympy, formulas.region_conditions(presenter(self._study), found))),
+        )
 
     @cached_property
     @_timed
@@ -121,20 +129,30 @@ class Analysis:
     @_timed
     def next_generation(self) -> records.NextGeneration:
         split = self._study.next_generation()
-        vectors = [self._sympy(tree.matrix([entry] for entry in vector)) for vector in (split.new, split.transfers)]
-        inverse, K = (unless_gap(lambda key=key: self._matrix(getattr(split, key))) for key in ("V_inverse", "K"))  # type: ignore[misc]
-        return records.NextGeneration(split.infected, vectors[0], vectors[1], self._matrix(split.F), self._matrix(split.V), inverse, K)
+        vectors = [
+            self._sympy(tree.matrix([entry] for entry in vector)) for vector in (split.new, split.transfers)
+        ]
+        inverse, K = (
+            unless_gap(lambda key=key: self._matrix(getattr(split, key))) for key in ("V_inverse", "K")
+        )  # type: ignore[misc]
+        return records.NextGeneration(
+            split.infected, vectors[0], vectors[1], self._matrix(split.F), self._matrix(split.V), inverse, K
+        )
 
     @cached_property
     @_timed
     def R0(self) -> records.ReproductionNumber:
         found, show = self._study.reproduction(), presenter(self._study)
         parts = tuple(None if part.power is None else self._sympy(show.part(part)) for part in found.parts)
-        formula = parts[0] if len(parts) == 1 else None if None in parts else self._sympy(show.reproduction(found))
+        formula = (
+            parts[0] if len(parts) == 1 else None if None in parts else self._sympy(show.reproduction(found))
+        )
         routes = found.parts[0].routes if len(parts) == 1 else []
         nodes = show.routes(found.parts[0]) if len(routes) > 1 else []
         by_route = [*map(self._sympy, nodes)] or [formula] * len(routes)
-        return records.ReproductionNumber(formula, parts, Formulas({r.agent: f for r, f in zip(routes, by_route, strict=True)}))
+        return records.ReproductionNumber(
+            formula, parts, Formulas({r.agent: f for r, f in zip(routes, by_route, strict=True)})
+        )
 
     @cached_property
     @_timed
@@ -147,28 +165,56 @@ class Analysis:
             polynomial = x and self._sympy(polynomial_in(x, [show(c) for c in family.polynomial]))
             conditions = tuple(map(self._sympy, written.conditions))
             regime = tuple(map(self._sympy, family.forced.branch.regime))
-            found.append(records.EndemicFamily(self._table(family.state), self._table(written.state), x and self._sympy(x), polynomial, conditions, regime))
+            found.append(
+                records.EndemicFamily(
+                    self._table(family.state),
+                    self._table(written.state),
+                    x and self._sympy(x),
+                    polynomial,
+                    conditions,
+                    regime,
+                )
+            )
         return tuple(found)
 
     @_timed
     def stability(self, family: int = -1) -> records.Theorem:
         """The verdict on: this endemic family is locally stable wherever it exists."""
         found = lyapunov.local_stability(self._study, self._family(family))
-        return records.Theorem(found.verdict, found.reason.reason if found.reason else "", self._point(found.counterexample))
+        return records.Theorem(
+            found.verdict, found.reason.reason if found.reason else "", self._point(found.counterexample)
+        )
 
     @_timed
     def linearisation(self, family: int | None = None) -> records.Linearisation:
         """At the disease-free point, or at an endemic family."""
         study, show = self._study, presenter(self._study)
-        found = linearisation.at_disease_free(study) if family is None else linearisation.at_endemic(study, self._family(family))
+        found = (
+            linearisation.at_disease_free(study)
+            if family is None
+            else linearisation.at_endemic(study, self._family(family))
+        )
         x = tree.sym("x" if "lambda" in study.graph.parameters else "lambda")
-        pieces = [tree.power(polynomial_in(x, [show(c) for c in f.coefficients]), f.multiplicity) for f in found.factors]
+        pieces = [
+            tree.power(polynomial_in(x, [show(c) for c in f.coefficients]), f.multiplicity)
+            for f in found.factors
+        ]
         eigenvalues = []
         for _, b, *c in (f.coefficients for f in found.factors if len(f.coefficients) <= 3):
             eigenvalues += [(root(b**2 - 4 * c[0]) * sign - b) / 2 for sign in (1, -1)] if c else [-b]
         tests = [r for f in found.factors for r in f.requirements if r.value is not None]
-        conditions = tuple((self._sympy(tree.rel(show.in_R0(r.value), ">", tree.ZERO)), r.status) for r in tests if r.value is not None)
-        return records.Linearisation(tuple(found.classes), self._matrix(found.J), self._sympy(tree.mul(pieces)), tuple(map(self._sympy, eigenvalues)), conditions)
+        conditions = tuple(
+            (self._sympy(tree.rel(show.in_R0(r.value), ">", tree.ZERO)), r.status)
+            for r in tests
+            if r.value is not None
+        )
+        return records.Linearisation(
+            tuple(found.classes),
+            self._matrix(found.J),
+            self._sympy(tree.mul(pieces)),
+            tuple(map(self._sympy, eigenvalues)),
+            conditions,
+        )
 
     @cached_property
     @_timed
@@ -176,7 +222,9 @@ class Analysis:
         """The normalised index of R0 for each parameter on which it depends."""
         if len(self._study.reproduction().parts) > 1:
             raise Gap("indices_by_part")
-        return self._table({p: presenter(self._study).index(index) for p, index in self._study.indices()[0].items()})
+        return self._table(
+            {p: presenter(self._study).index(index) for p, index in self._study.indices()[0].items()}
+        )
 
     @_timed
     def indices(self, expression: object, family: int = -1) -> Formulas:
@@ -190,10 +238,14 @@ class Analysis:
             raise Gap("indices_by_perron")
         value = value.subs(point.state) if point else value
         found = {
-            p: implicit_index(system, value, point.roots[0], point.equations[0], p) if point and point.roots else index_of(system, value, p)
+            p: implicit_index(system, value, point.roots[0], point.equations[0], p)
+            if point and point.roots
+            else index_of(system, value, p)
             for p in system.graph.parameters
         }
-        return self._table({p: presenter(self._study).index(index) for p, index in found.items() if any(index.terms)})
+        return self._table(
+            {p: presenter(self._study).index(index) for p, index in found.items() if any(index.terms)}
+        )
 
     @cached_property
     @_timed
@@ -214,7 +266,12 @@ class Analysis:
         if family is None:
             found = lyapunov.disease_free_lyapunov(self._study)
             function = found.weights and self._sympy(formulas.linear_function(show, found.weights))
-            return records.Theorem(found.verdict, found.reason.reason if found.reason else "", self._point(found.counterexample), function)
+            return records.Theorem(
+                found.verdict,
+                found.reason.reason if found.reason else "",
+                self._point(found.counterexample),
+                function,
+            )
         point = self._family(family)
         try:
             weights = lyapunov.endemic_lyapunov(self._study, point).weights
@@ -230,14 +287,27 @@ class Analysis:
         if matrix and (len(matrix), len(matrix[0])) != (3, 3):
             raise InputError("P must be a 3 × 3 matrix.", "Give its three rows.")
         found = li_muldowney(self._study, matrix)
-        return records.LiMuldowney(tuple(found.classes), self._matrix(found.compound), self._matrix(found.B), self._sympy(found.bound), found.assumed)
+        return records.LiMuldowney(
+            tuple(found.classes),
+            self._matrix(found.compound),
+            self._matrix(found.B),
+            self._sympy(found.bound),
+            found.assumed,
+        )
 
     @_timed
     def critical(self, parameter: object) -> records.Critical:
         """The values of a parameter at which R0 = 1."""
-        found = threshold.critical(self._study, known_name(str(parameter), list(self._study.graph.parameters), "a parameter of this model"))
+        found = threshold.critical(
+            self._study,
+            known_name(str(parameter), list(self._study.graph.parameters), "a parameter of this model"),
+        )
         conditions = tuple(self._sympy(presenter(self._study).write.condition(c)) for c in found.conditions)
-        return records.Critical(tuple(map(self._sympy, found.formulas)), conditions, None if found.values is None else tuple(map(numeric.to_float, found.values)))
+        return records.Critical(
+            tuple(map(self._sympy, found.formulas)),
+            conditions,
+            None if found.values is None else tuple(map(numeric.to_float, found.values)),
+        )
 
     @cached_property
     @_timed
@@ -248,7 +318,9 @@ class Analysis:
     @_timed
     def invasion(self, family: int) -> Expr:
         """The invasion number of the infected classes that are absent from an endemic family."""
-        return self._sympy(presenter(self._study).reproduction(threshold.invasion(self._study, self._family(family))))
+        return self._sympy(
+            presenter(self._study).reproduction(threshold.invasion(self._study, self._family(family)))
+        )
 
     @_timed
     def values(self, digits: int = 15) -> records.Values:
@@ -266,21 +338,51 @@ class Analysis:
         def point(found: numeric.Equilibrium) -> records.Equilibrium:
             return records.Equilibrium({name: number(x) for name, x in found.state.items()}, found.stable)
 
-        R0, free = unless_gap(numeric.R0_value, study, bits), unless_gap(numeric.disease_free_values, study, bits)
-        endemic, indices = unless_gap(numeric.endemic_values, study, bits), unless_gap(numeric.index_values, study, bits)
-        ranked = indices and {p: number(x) for p, x in sorted(indices.items(), key=lambda entry: -abs(midpoint(entry[1])))}
-        return records.Values(None if R0 is None else number(R0), free and point(free), None if endemic is None else tuple(map(point, endemic)), ranked)
+        R0, free = (
+            unless_gap(numeric.R0_value, study, bits),
+            unless_gap(numeric.disease_free_values, study, bits),
+        )
+        endemic, indices = (
+            unless_gap(numeric.endemic_values, study, bits),
+            unless_gap(numeric.index_values, study, bits),
+        )
+        ranked = indices and {
+            p: number(x) for p, x in sorted(indices.items(), key=lambda entry: -abs(midpoint(entry[1])))
+        }
+        return records.Values(
+            None if R0 is None else number(R0),
+            free and point(free),
+            None if endemic is None else tuple(map(point, endemic)),
+            ranked,
+        )
 
     @_timed
-    def global_sensitivity(self, ranges: Mapping[Any, tuple[object, object]] | None = None, *, samples: int = 1024, seed: int = 0) -> records.GlobalSensitivity:
+    def global_sensitivity(
+        self, ranges: Mapping[Any, tuple[object, object]] | None = None, *, samples: int = 1024, seed: int = 0
+    ) -> records.GlobalSensitivity:
         """PRCC and Sobol indices of R0. Without `ranges`, each parameter varies by a quarter of its value."""
         from .._numeric.uncertainty import global_sensitivity
 
-        spans = tuple((str(name), float(as_number(low)), float(as_number(high))) for name, (low, high) in (ranges or {}).items())
+        spans = tuple(
+            (str(name), float(as_number(low)), float(as_number(high)))
+            for name, (low, high) in (ranges or {}).items()
+        )
         found = global_sensitivity(self._study, spans, samples, seed)
-        return records.GlobalSensitivity(*({p: astuple(e) for p, e in table.items()} for table in (found.prcc, found.first_order, found.total_order)))
+        return records.GlobalSensitivity(
+            *(
+                {p: astuple(e) for p, e in table.items()}
+                for table in (found.prcc, found.first_order, found.total_order)
+            )
+        )
 
-    def save(self, file: str | Path, *, only: Iterable[str] | None = None, language: str = "en", fragment: bool = False) -> None:
+    def save(
+        self,
+        file: str | Path,
+        *,
+        only: Iterable[str] | None = None,
+        language: str = "en",
+        fragment: bool = False,
+    ) -> None:
         """Write the report as .tex, .pdf, .html, .md, .docx, .txt or .json."""
         from .._report.data import as_data
         from .._report.sections import report
@@ -288,7 +390,9 @@ class Analysis:
         path, graph = Path(file), self._study.graph
         kind, keys = output.format_of(None, path), chosen_steps([only] if isinstance(only, str) else only)
         if kind == "json":
-            write_whole(path, json.dumps(as_data(self._study, keys), indent=2) + "\n", [graph.file, *graph.included])
+            write_whole(
+                path, json.dumps(as_data(self._study, keys), indent=2) + "\n", [graph.file, *graph.included]
+            )
         else:
             document = report(self._study, keys, output.checked_language(language), kind != "text")
             output.save(document, path, kind, [graph.file, *graph.included], fragment)

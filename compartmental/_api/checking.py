@@ -73,12 +73,27 @@ def check(
 
     With `of`, the claim is the formula that this subject equals. The keywords are those of a claims file.
     """
-    fields = {"of": of, "equals": equals, "holds": holds, "at": at, "regime": regime, "given": given, "values": values, "function": function}
-    fields |= {"over": over and (over if isinstance(over, str) else list(over))} | ({} if claim is None else {"equals" if of else "holds": claim})
+    fields = {
+        "of": of,
+        "equals": equals,
+        "holds": holds,
+        "at": at,
+        "regime": regime,
+        "given": given,
+        "values": values,
+        "function": function,
+    }
+    fields |= {"over": over and (over if isinstance(over, str) else list(over))} | (
+        {} if claim is None else {"equals" if of else "holds": claim}
+    )
     checker = Checker(model._graph, timeout, model._study() if timeout == limits.CLAIM_SECONDS else None)
     return _verdict(checker.check(as_claim(fields, where=where or {})))
 
 
-def check_file(file: str | Path, model: Model | None = None, *, timeout: float = limits.CLAIM_SECONDS) -> list[Verdict]:
+def check_file(
+    file: str | Path, model: Model | None = None, *, timeout: float = limits.CLAIM_SECONDS
+) -> list[Verdict]:
     """Check a claims file or a document. `model` takes the place of the file's own."""
-    return [_verdict(found) for found in checking.check_file(Path(file), model and model._graph, timeout).findings]
+    return [
+        _verdict(found) for found in checking.check_file(Path(file), model and model._graph, timeout).findings
+    ]

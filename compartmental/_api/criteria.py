@@ -29,23 +29,39 @@ def routh(polynomial: object, variable: object = None) -> RouthArray:
         if node.op == "tuple":
             coefficients = [to_rat(a) for a in node.args]
         else:
-            usual = node.symbols if len(node.symbols) == 1 else [n for n in ("lambda", "s", "x", "z") if n in node.symbols]
+            usual = (
+                node.symbols
+                if len(node.symbols) == 1
+                else [n for n in ("lambda", "s", "x", "z") if n in node.symbols]
+            )
             name = to_node(variable, vocabulary).text if variable is not None else next(iter(usual), "")
             value = to_rat(node)
-            if name not in value.num.variables or name in value.den.free or any(name in value.ring.variable(k).free for k in value.atoms):
+            if (
+                name not in value.num.variables
+                or name in value.den.free
+                or any(name in value.ring.variable(k).free for k in value.atoms)
+            ):
                 raise InputError("this is not a polynomial in a known variable.", "Name it with variable=.")
             coefficients = [c / value.den for c in reversed(value.coefficients(name))]
         if len(coefficients) < 2 or not coefficients[0]:
-            raise InputError("the polynomial needs degree 1 or more, and a leading coefficient that is not 0.")
+            raise InputError(
+                "the polynomial needs degree 1 or more, and a leading coefficient that is not 0."
+            )
         table = routh_table(coefficients)
         column, width = table.first_column, len(table.rows[0])
         # With no special case, each Hurwitz determinant is the one before times a pivot.
         determinants = [column[1]]
         for order in range(2, len(column)):
             regular = not (table.zero_pivots or table.zero_rows)
-            determinants.append(determinants[-1] * column[order] if regular else hurwitz_determinant(coefficients, order))
+            determinants.append(
+                determinants[-1] * column[order] if regular else hurwitz_determinant(coefficients, order)
+            )
         determinants[0] = coefficients[1]
-        changes = sum(a.lead * b.lead < 0 for a, b in pairwise(column)) if all(a.is_constant for a in column) else None
+        changes = (
+            sum(a.lead * b.lead < 0 for a, b in pairwise(column))
+            if all(a.is_constant for a in column)
+            else None
+        )
         array = tree.matrix([*map(write, row), *[tree.ZERO] * (width - len(row))] for row in table.rows)
         written = (tuple(to_sympy(write(a)) for a in listed) for listed in (column, determinants))
         return RouthArray(to_sympy(array), *written, table.zero_pivots, table.zero_rows, changes)  # type: ignore[call-arg,arg-type]
@@ -59,5 +75,10 @@ def second_compound(matrix: object) -> Compound:
             raise InputError("the matrix must be square, with two rows or more.")
         compound = matrices.second_compound(A)
         positive = [matrices.determinant(A) * (-1) ** len(A)]
-        positive = [-matrices.trace(A), *positive, -matrices.determinant(compound)] if len(A) == 3 else positive
-        return Compound(to_sympy(write.matrix(compound)), tuple(to_sympy(tree.rel(write(p), ">", tree.ZERO)) for p in positive))
+        positive = (
+            [-matrices.trace(A), *positive, -matrices.determinant(compound)] if len(A) == 3 else positive
+        )
+        return Compound(
+            to_sympy(write.matrix(compound)),
+            tuple(to_sympy(tree.rel(write(p), ">", tree.ZERO)) for p in positive),
+        )

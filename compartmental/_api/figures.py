@@ -19,7 +19,12 @@ if TYPE_CHECKING:
 
 
 def figure_options(
-    parameters: Sequence[str], classes: Sequence[str], values: Iterable[object], until: object, step: object, method: str
+    parameters: Sequence[str],
+    classes: Sequence[str],
+    values: Iterable[object],
+    until: object,
+    step: object,
+    method: str,
 ) -> figures.Options:
     end, spacing = (None if x is None else as_number(x) for x in (until, step))
     return figures.Options(parameters, classes, [as_number(x) for x in values], end, spacing, method.lower())
@@ -27,7 +32,9 @@ def figure_options(
 
 def _layout(study: Study) -> diagram.Layout:
     if len(study.graph.compartments) > diagram.LARGEST:
-        raise InputError(f"a flow diagram is limited to {diagram.LARGEST} classes.", "Draw a part of the model.")
+        raise InputError(
+            f"a flow diagram is limited to {diagram.LARGEST} classes.", "Draw a part of the model."
+        )
     return diagram.lay_out(study.graph)
 
 
@@ -40,10 +47,16 @@ def _figure(study: Study, kind: str, options: figures.Options, language: str) ->
     return kinds[kind.lower()](study, options).draw(checked_language(language))
 
 
-def save_figure(study: Study, kind: str, options: figures.Options, path: Path, language: str, inputs: Iterable[str | Path]) -> Any:
+def save_figure(
+    study: Study, kind: str, options: figures.Options, path: Path, language: str, inputs: Iterable[str | Path]
+) -> Any:
     ending = format_of(None, path, (*IMAGES, "tex") if kind.lower() == "diagram" else IMAGES)
     figure = _figure(study, kind, options, language)
-    write_whole(path, diagram.tikz(_layout(study), with_legend=True) + "\n" if ending == "tex" else image(figure, ending), inputs)
+    write_whole(
+        path,
+        diagram.tikz(_layout(study), with_legend=True) + "\n" if ending == "tex" else image(figure, ending),
+        inputs,
+    )
     return figure
 
 

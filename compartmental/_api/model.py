@@ -49,7 +49,9 @@ class Model:
 
         The keywords are the other keys of a model file, such as `parameters` and `definitions`.
         """
-        return cls._of(declare({"flows": [flows] if isinstance(flows, str) else list(flows), **tables}), warn=True)
+        return cls._of(
+            declare({"flows": [flows] if isinstance(flows, str) else list(flows), **tables}), warn=True
+        )
 
     @classmethod
     def from_equations(cls, equations: Mapping[Any, object], **tables: Any) -> Model:
@@ -78,13 +80,21 @@ class Model:
     @property
     def equations(self) -> dict[str, Expr]:
         """The right-hand sides, with the definitions written out."""
-        return dict(zip(self.compartments, self._expression(tree.tuple_of(self._graph.equations.values())), strict=True))
+        return dict(
+            zip(
+                self.compartments,
+                self._expression(tree.tuple_of(self._graph.equations.values())),
+                strict=True,
+            )
+        )
 
     @property
     def flows(self) -> tuple[tuple[str | None, str | None, Expr], ...]:
         """(source, target, rate), where None is the outside."""
         rates = self._expression(tree.tuple_of(flow.rate for flow in self._graph.flows))
-        return tuple((flow.source, flow.target, rate) for flow, rate in zip(self._graph.flows, rates, strict=True))
+        return tuple(
+            (flow.source, flow.target, rate) for flow, rate in zip(self._graph.flows, rates, strict=True)
+        )
 
     @property
     def odes(self) -> tuple[Expr, ...]:
@@ -93,11 +103,18 @@ class Model:
 
         t = sp.Symbol(TIME)
         functions = {sp.Symbol(name): sp.Function(name)(t) for name in self.compartments}
-        return tuple(sp.Eq(f.diff(t), rate.xreplace(functions)) for f, rate in zip(functions.values(), self.equations.values(), strict=True))
+        return tuple(
+            sp.Eq(f.diff(t), rate.xreplace(functions))
+            for f, rate in zip(functions.values(), self.equations.values(), strict=True)
+        )
 
     def with_values(self, values: Mapping[Any, object] | None = None, /, **more: object) -> Model:
         """The model with other parameter values, or other initial sizes of classes."""
-        return Model._of(self._graph.with_values({str(name): as_number(x) for name, x in {**(values or {}), **more}.items()}))
+        return Model._of(
+            self._graph.with_values(
+                {str(name): as_number(x) for name, x in {**(values or {}), **more}.items()}
+            )
+        )
 
     def reduced(self) -> Model:
         """The model without the classes that feed nothing back."""
@@ -112,11 +129,21 @@ class Model:
         save_graph(self._graph, Path(file), [self._graph.file, *self._graph.included])
 
     def __repr__(self) -> str:
-        return "Model.from_equations({" + ", ".join(f"{name!r}: {str(rate)!r}" for name, rate in self._graph.equations.items()) + "})"
+        return (
+            "Model.from_equations({"
+            + ", ".join(f"{name!r}: {str(rate)!r}" for name, rate in self._graph.equations.items())
+            + "})"
+        )
 
     def _repr_latex_(self) -> str:
-        rows = [rf"\frac{{d{latex(tree.sym(name))}}}{{dt}} &= {latex(rate)}" for name, rate in self._graph.equations.items()]
-        rows += [f"{latex(tree.sym(name))} &= {latex(formula)}" for name, formula in self._graph.definitions.items()]
+        rows = [
+            rf"\frac{{d{latex(tree.sym(name))}}}{{dt}} &= {latex(rate)}"
+            for name, rate in self._graph.equations.items()
+        ]
+        rows += [
+            f"{latex(tree.sym(name))} &= {latex(formula)}"
+            for name, formula in self._graph.definitions.items()
+        ]
         return "$$\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}$$"
 
 
@@ -129,5 +156,7 @@ def load(file: str | Path, *, values: str | Path | None = None, system: int | No
     if values is not None:
         from .._formats.value_table import with_table
 
-        graph = with_table(graph, Path(values), lambda message, place: warnings.warn(f"{place}: {message}", stacklevel=5))
+        graph = with_table(
+            graph, Path(values), lambda message, place: warnings.warn(f"{place}: {message}", stacklevel=5)
+        )
     return Model._of(graph, warn=True)

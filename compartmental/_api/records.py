@@ -31,8 +31,16 @@ class Record:
 
     def _rows(self) -> str:
         values = [(f.name, getattr(self, f.name)) for f in fields(self) if f.repr]  # type: ignore[arg-type]
-        shown = [(name, v) for name, v in values if v is not None and not (isinstance(v, tuple | dict | str) and not v)]
-        return r"\begin{aligned}" + r" \\ ".join(rf"&{_as_latex(name)} && {_as_latex(v)}" for name, v in shown) + r"\end{aligned}"
+        shown = [
+            (name, v)
+            for name, v in values
+            if v is not None and not (isinstance(v, tuple | dict | str) and not v)
+        ]
+        return (
+            r"\begin{aligned}"
+            + r" \\ ".join(rf"&{_as_latex(name)} && {_as_latex(v)}" for name, v in shown)
+            + r"\end{aligned}"
+        )
 
     def _repr_latex_(self) -> str:
         return f"$${self._rows()}$$"

@@ -24,7 +24,9 @@ def trajectory_csv(graph: FlowGraph, path: simulation.Trajectory) -> str:
     return "\n".join([",".join(["t", *graph.compartments]), *rows]) + "\n"
 
 
-def save_trajectory(graph: FlowGraph, path: simulation.Trajectory, file: Path, language: str, inputs: Iterable[str | Path]) -> None:
+def save_trajectory(
+    graph: FlowGraph, path: simulation.Trajectory, file: Path, language: str, inputs: Iterable[str | Path]
+) -> None:
     ending = file.suffix.lower()[1:]
     if ending == "csv":
         write_whole(file, trajectory_csv(graph, path), inputs)
@@ -35,7 +37,10 @@ def save_trajectory(graph: FlowGraph, path: simulation.Trajectory, file: Path, l
     from .._report.plots import IMAGES, image
 
     if ending not in IMAGES:
-        raise InputError(f"a simulation cannot be written as {file.suffix or 'that'}.", "End the name in .csv, .png, .pdf or .svg.")
+        raise InputError(
+            f"a simulation cannot be written as {file.suffix or 'that'}.",
+            "End the name in .csv, .png, .pdf or .svg.",
+        )
     write_whole(file, image(series(Study(graph), path=path).draw(checked_language(language)), ending), inputs)
 
 
@@ -50,7 +55,9 @@ class Simulation:
 
     def save(self, file: str | Path, *, language: str = "en") -> None:
         """Write a .csv table, or a .png, .pdf or .svg figure."""
-        path = simulation.Trajectory(list(self.times), [list(row) for row in zip(*self.states.values(), strict=True)], [])
+        path = simulation.Trajectory(
+            list(self.times), [list(row) for row in zip(*self.states.values(), strict=True)], []
+        )
         save_trajectory(self._graph, path, Path(file), language, [self._graph.file])
 
 

@@ -46,7 +46,9 @@ _RATE = re.compile(r"\\[dt]?frac\{d(.+)\}\{dt\}|d(.+)/dt|(.+)'|\\dot\{?([^{}]+)\
 
 
 class Checker:
-    def __init__(self, graph: FlowGraph, seconds: float = limits.CLAIM_SECONDS, study: Study | None = None) -> None:
+    def __init__(
+        self, graph: FlowGraph, seconds: float = limits.CLAIM_SECONDS, study: Study | None = None
+    ) -> None:
         self.graph, self.seconds = graph, seconds
         self._studies: dict[object, Study] = {frozenset(): study} if study else {}
         self._earlier: list[explanation.Earlier] = []
@@ -63,7 +65,12 @@ class Checker:
             with time_limit(self.seconds), precision():
                 finding = _Check(self, _with_subject(claim, self.graph), explain).finding()
         except InputError as error:
-            finding = Finding(UNREAD, " ".join([error.problem, error.remedy]).strip(), notes=(error.excerpt,) if error.excerpt else (), unknown=error.name if isinstance(error, UnknownSymbol) else "")
+            finding = Finding(
+                UNREAD,
+                " ".join([error.problem, error.remedy]).strip(),
+                notes=(error.excerpt,) if error.excerpt else (),
+                unknown=error.name if isinstance(error, UnknownSymbol) else "",
+            )
         except (OutOfTime, TooLarge) as gap:
             finding = Finding(UNDECIDED, gap.reason)
         except Gap as gap:
@@ -74,7 +81,11 @@ class Checker:
 def _of_family(settings: list[Setting], family: Family) -> list[Setting]:
     """At given values the families are found anew, so they are matched by regime and absent classes."""
     same = [s for s in settings if s.family is family]
-    return same or [s for s in settings if s.family and s.branch is family.forced.branch and s.family.absent == family.absent]
+    return same or [
+        s
+        for s in settings
+        if s.family and s.branch is family.forced.branch and s.family.absent == family.absent
+    ]
 
 
 def _with_subject(claim: Claim, graph: FlowGraph) -> Claim:
@@ -84,7 +95,12 @@ def _with_subject(claim: Claim, graph: FlowGraph) -> Claim:
     left, _, right = normalised(claim.holds).strip().strip("$").partition("=")
     left, right = re.sub(r"\s|\\mathrm\{(d)\}", r"\1", left), f"${right}$" if is_latex(claim.holds) else right
     if rate := _RATE.fullmatch(left):
-        return replace(claim, holds=None, of="rate." + "".join(filter(None, rate.groups())).removesuffix("(t)"), equals=right)
+        return replace(
+            claim,
+            holds=None,
+            of="rate." + "".join(filter(None, rate.groups())).removesuffix("(t)"),
+            equals=right,
+        )
     for pattern, subject in _LEFT_SIDES.items():
         taken = left in (*graph.parameters, *graph.equations, *graph.definitions, *claim.where)
         if re.fullmatch(pattern, left) and (not taken or "matrix" in right):
@@ -126,8 +142,14 @@ class _Check:
             found = self.estimate()
         else:
             found = self.chain(scope.read(claim.equals if self.kind else claim.holds))
-        if found.verdict == REFUTED and self.explain and (piece := disagreement(scope.latex, scope.vocabulary)):
-            reason = f"two readers take {pretty(piece)} differently. Add brackets, or write it in plain notation."
+        if (
+            found.verdict == REFUTED
+            and self.explain
+            and (piece := disagreement(scope.latex, scope.vocabulary))
+        ):
+            reason = (
+                f"two readers take {pretty(piece)} differently. Add brackets, or write it in plain notation."
+            )
             return Finding(UNREAD, reason, found.read_as)
         return replace(found, notes=(*found.notes, *self.caveats(found.verdict)))
 
@@ -136,7 +158,11 @@ class _Check:
             return []
         show = presenter(self.study)
         notes = [f"It assumes {pretty(show.write.condition(c))}." for c in self.study.assumptions()]
-        if self.claim.at == ENDEMIC and (found := unless_gap(self.study.endemic)) and (found.exceptional or found.unexplored):
+        if (
+            self.claim.at == ENDEMIC
+            and (found := unless_gap(self.study.endemic))
+            and (found.exceptional or found.unexplored)
+        ):
             notes.append("Parameter values at which the equilibria degenerate are left out.")
         return notes
 
@@ -144,10 +170,16 @@ class _Check:
         """a = b = c, step by step. The first false step is the finding."""
         if not self.kind:
             if node.op != "rel":
-                raise InputError(f"{pretty(node)} states nothing.", f"Give an equation, an inequality, or one of: {', '.join(WORDS)}.")
+                raise InputError(
+                    f"{pretty(node)} states nothing.",
+                    f"Give an equation, an inequality, or one of: {', '.join(WORDS)}.",
+                )
             self.infer_point(node)
             if node.args[0] == tree.sym("R0") and self.scope.has_R0 and node.text.startswith("="):
-                self.kind, node = "R0", Node("rel", node.args[1:], node.text[2:]) if len(node.args) > 2 else node.args[1]
+                self.kind, node = (
+                    "R0",
+                    Node("rel", node.args[1:], node.text[2:]) if len(node.args) > 2 else node.args[1],
+                )
         is_chain = node.op == "rel" and not (self.kind == "charpoly" and node.args[1:] == (tree.ZERO,))
         steps: list[Node | None] = [None] * bool(self.kind)
         steps += tree.links(node) if is_chain else []
@@ -155,18 +187,34 @@ class _Check:
         for number, link in enumerate(steps, 1):
             finding = self.subject_equals(first) if link is None else self.link(link)
             if len(steps) > 1 and finding.verdict not in (PROVED, THRESHOLD):
-                which = "the first false step" if finding.verdict == REFUTED and all(f.verdict in (PROVED, THRESHOLD) for f in found) else "step"
-                said = f"{which} is step {number} of {len(steps)}" if which != "step" else f"step {number} of {len(steps)}"
-                finding = replace(finding, reason=f"{said}: {finding.reason}", differences=(said, *finding.differences))
+                which = (
+                    "the first false step"
+                    if finding.verdict == REFUTED and all(f.verdict in (PROVED, THRESHOLD) for f in found)
+                    else "step"
+                )
+                said = (
+                    f"{which} is step {number} of {len(steps)}"
+                    if which != "step"
+                    else f"step {number} of {len(steps)}"
+                )
+                finding = replace(
+                    finding, reason=f"{said}: {finding.reason}", differences=(said, *finding.differences)
+                )
             if finding.verdict == REFUTED:
                 return finding
             found.append(finding)
         worst = min(found, key=lambda f: (f.verdict == PROVED, f.verdict == THRESHOLD))
-        return replace(worst, read_as=node, notes=tuple(dict.fromkeys(note for f in found for note in f.notes)))
+        return replace(
+            worst, read_as=node, notes=tuple(dict.fromkeys(note for f in found for note in f.notes))
+        )
 
     def infer_point(self, node: Node) -> None:
         """S^* is about the endemic point unless another is named."""
-        marks = {parts(name)[2] for name in self.scope.inlined(node).symbols if unmarked(name) in self.study.graph.varying}
+        marks = {
+            parts(name)[2]
+            for name in self.scope.inlined(node).symbols
+            if unmarked(name) in self.study.graph.varying
+        }
         if self.claim.at is None and marks - {"", "zero"}:
             self.claim = self.scope.claim = replace(self.claim, at=ENDEMIC)
 
@@ -176,7 +224,11 @@ class _Check:
     def point_kind(self) -> str | None:
         if self.kind == "invasion":
             return ENDEMIC
-        return DISEASE_FREE if self.kind in _AT_DISEASE_FREE and (self.claim.at is None or self.kind in NEXT_GENERATION) else self.claim.at
+        return (
+            DISEASE_FREE
+            if self.kind in _AT_DISEASE_FREE and (self.claim.at is None or self.kind in NEXT_GENERATION)
+            else self.claim.at
+        )
 
     def settings(self, rounded: bool) -> list[Setting]:
         found = settings_of(self.scope, self.point_kind(), rounded)
@@ -194,9 +246,26 @@ class _Check:
         def readings(setting: Setting) -> Comparison:
             scope.branch = setting.branch
             if kind == "R0":
-                truth = unless_gap(lambda: self.study.reproduction().value) or Scope(self.study, replace(self.claim, where={})).R0()
+                truth = (
+                    unless_gap(lambda: self.study.reproduction().value)
+                    or Scope(self.study, replace(self.claim, where={})).R0()
+                )
                 claimed = scope.value(node)
-                found = iter([Comparison([Entry("", node, claimed, [truth], equalities.agreement(truth, node, claimed, rounded))])])
+                found = iter(
+                    [
+                        Comparison(
+                            [
+                                Entry(
+                                    "",
+                                    node,
+                                    claimed,
+                                    [truth],
+                                    equalities.agreement(truth, node, claimed, rounded),
+                                )
+                            ]
+                        )
+                    ]
+                )
             else:
                 found = equalities.comparisons(setting, kind, self.name, node, rounded)
             return equalities.best_reading(setting, found)
@@ -206,28 +275,49 @@ class _Check:
         if entry and entry.claimed is not None and comparison and (setting := comparison.outcome.setting):
             subject = kind, scope.vocabulary.find(self.name) or self.name
             if finding.verdict == REFUTED and comparison.outcome.point and not node.symbols:
-                note = explanation.origin(setting, comparison.outcome.point, subject, node, self.checker._earlier)
+                note = explanation.origin(
+                    setting, comparison.outcome.point, subject, node, self.checker._earlier
+                )
                 finding = replace(finding, notes=(*finding.notes, *filter(None, [note])))
             elif node.symbols and self.explain:
-                self.checker._earlier.append(explanation.Earlier(self.claim.label, subject, setting.scope.system.names.expand(entry.claimed), finding.verdict == REFUTED))
+                self.checker._earlier.append(
+                    explanation.Earlier(
+                        self.claim.label,
+                        subject,
+                        setting.scope.system.names.expand(entry.claimed),
+                        finding.verdict == REFUTED,
+                    )
+                )
         return finding
 
-    def compared(self, comparisons: list[Comparison], node: Node, rounded: bool) -> tuple[Finding, Comparison | None]:
+    def compared(
+        self, comparisons: list[Comparison], node: Node, rounded: bool
+    ) -> tuple[Finding, Comparison | None]:
         outcome = overall(c.outcome for c in comparisons)
         comparison = next((c for c in comparisons if c.outcome is outcome), None)
         numeric = rounded and not node.symbols
         if comparison and outcome.verdict == REFUTED and outcome.setting and not node.symbols:
             self.require_values(outcome.setting, comparison, node)
-        if comparison and self.kind == "R0" and outcome.verdict == REFUTED and not rounded and outcome.setting:
+        if (
+            comparison
+            and self.kind == "R0"
+            and outcome.verdict == REFUTED
+            and not rounded
+            and outcome.setting
+        ):
             entry = comparison.entries[0]
             assert entry.claimed is not None
             outcome = same_threshold(outcome.setting, entry.claimed, entry.truths[0])
             comparison = replace(comparison, outcome=outcome)
             if outcome.verdict == THRESHOLD:
                 show = presenter(self.study)
-                ours = unless_gap(lambda: show.unabbreviated(show.reproduction(self.study.reproduction()), 60))
+                ours = unless_gap(
+                    lambda: show.unabbreviated(show.reproduction(self.study.reproduction()), 60)
+                )
                 reason = "it is not ρ(FV⁻¹) for this split, but it crosses 1 exactly where that does"
-                return Finding(THRESHOLD, reason, node, ours, show.abbreviations([ours] if ours else [])), comparison
+                return Finding(
+                    THRESHOLD, reason, node, ours, show.abbreviations([ours] if ours else [])
+                ), comparison
         if comparison and outcome.verdict == REFUTED and self.explain:
             finding = explanation.explained(comparison, node, self.kind, numeric)
         else:
@@ -239,26 +329,64 @@ class _Check:
 
     def require_values(self, setting: Setting, comparison: Comparison, node: Node) -> None:
         """A decimal is about the parameter values, so it cannot be refuted at others."""
-        if equalities.is_numeric(node) or (self.claim.partial and any(cell != tree.ZERO for cell in equalities.cells(node))):
+        if equalities.is_numeric(node) or (
+            self.claim.partial and any(cell != tree.ZERO for cell in equalities.cells(node))
+        ):
             roots = self.scope.system.names.roots
-            used = frozenset().union(*(roots(goal.value) for entry in comparison.entries for goal in entry.goals))
-            used |= frozenset().union(*(roots(value) for name, value in setting.state.items() if name in used))
-            used |= frozenset().union(*map(roots, setting.family.equations)) if setting.family else frozenset()
-            used |= self.study.graph.parameters.keys() if any(map(self.scope.is_valued_apart, used)) else frozenset()
-            if missing := [n for n in (*self.study.graph.parameters, *self.scope.system.totals) if n in used and n not in setting.fixed]:
-                raise InputError(f"this is a number, but no value is given for {', '.join(missing)}.", "Give the parameter values.")
+            used = frozenset().union(
+                *(roots(goal.value) for entry in comparison.entries for goal in entry.goals)
+            )
+            used |= frozenset().union(
+                *(roots(value) for name, value in setting.state.items() if name in used)
+            )
+            used |= (
+                frozenset().union(*map(roots, setting.family.equations)) if setting.family else frozenset()
+            )
+            used |= (
+                self.study.graph.parameters.keys()
+                if any(map(self.scope.is_valued_apart, used))
+                else frozenset()
+            )
+            if missing := [
+                n
+                for n in (*self.study.graph.parameters, *self.scope.system.totals)
+                if n in used and n not in setting.fixed
+            ]:
+                raise InputError(
+                    f"this is a number, but no value is given for {', '.join(missing)}.",
+                    "Give the parameter values.",
+                )
 
     def cut_off(self, comparison: Comparison) -> list[str]:
         for entry in comparison.entries:
-            if entry.written and entry.truths and comparison.outcome.point and (number := equalities.literal(entry.written)):
-                value = evaluate(entry.truths[0], self.scope.completed(comparison.outcome.point, entry.truths))
+            if (
+                entry.written
+                and entry.truths
+                and comparison.outcome.point
+                and (number := equalities.literal(entry.written))
+            ):
+                value = evaluate(
+                    entry.truths[0], self.scope.completed(comparison.outcome.point, entry.truths)
+                )
                 if abs(midpoint(value) - number[0]) > number[1] / 2:
-                    how = "cut off, not rounded" if abs(midpoint(value)) > abs(number[0]) else "one unit off in its last digit"
-                    return [f"{pretty(entry.written)} is {how}: the value is {explanation.shown(value, len(str(entry.written)) + 2)}."]
+                    how = (
+                        "cut off, not rounded"
+                        if abs(midpoint(value)) > abs(number[0])
+                        else "one unit off in its last digit"
+                    )
+                    return [
+                        f"{pretty(entry.written)} is {how}: the value is {explanation.shown(value, len(str(entry.written)) + 2)}."
+                    ]
         return []
 
     def link(self, link: Node) -> Finding:
-        left, right = link.args if not equalities.is_numeric(link.args[0]) else link.args[::-1] if link.text == "=" else link.args
+        left, right = (
+            link.args
+            if not equalities.is_numeric(link.args[0])
+            else link.args[::-1]
+            if link.text == "="
+            else link.args
+        )
         scope, rounded = self.scope, self.at_values or (link.text == "=" and self.rounded(right))
 
         def compare(setting: Setting) -> Comparison:
@@ -276,24 +404,41 @@ class _Check:
         kind, self.kind = self.kind, "link" if self.kind == "R0" else self.kind
         finding, _ = self.compared([compare(s) for s in settings], right, rounded)
         self.kind = kind
-        return replace(finding, read_as=link, correct=finding.correct and tree.rel(left, "=", finding.correct))
+        return replace(
+            finding, read_as=link, correct=finding.correct and tree.rel(left, "=", finding.correct)
+        )
 
     def plain(self, outcome: Outcome, node: Node | None, failure: str, sides: Node | None = None) -> Finding:
         """A finding that has no formula to correct."""
         setting, point = outcome.setting, outcome.point
         if outcome.verdict != REFUTED or not setting or not point:
-            exact = "at the parameter values" if setting and self.study.graph.parameters.keys() <= setting.fixed.keys() else "for all admissible parameters"
+            exact = (
+                "at the parameter values"
+                if setting and self.study.graph.parameters.keys() <= setting.fixed.keys()
+                else "for all admissible parameters"
+            )
             return Finding(outcome.verdict, outcome.reason or f"it holds {exact}", node)
         values = explanation.counterexample(self.scope, setting, point)
         facts = []
         if setting.family:
-            facts.append("the equilibrium is " + ", ".join(f"{pretty(tree.sym(n))} = {explanation.shown(point[n])}" for n in setting.state))
+            facts.append(
+                "the equilibrium is "
+                + ", ".join(f"{pretty(tree.sym(n))} = {explanation.shown(point[n])}" for n in setting.state)
+            )
         for side in (s for s in sides.args if s.symbols) if sides else ():
             with suppress(Gap):
                 value = self.scope.value(side)
-                facts.append(f"{pretty(side) if side.leaves < 6 else 'one side'} = {explanation.shown(evaluate(value, self.scope.completed(point, [value])))}")
+                facts.append(
+                    f"{pretty(side) if side.leaves < 6 else 'one side'} = {explanation.shown(evaluate(value, self.scope.completed(point, [value])))}"
+                )
         where = explanation.at_text(values, frozenset(values))
-        return Finding(REFUTED, outcome.reason or failure, node, counterexample=values, evidence="; ".join([where, *facts]))
+        return Finding(
+            REFUTED,
+            outcome.reason or failure,
+            node,
+            counterexample=values,
+            evidence="; ".join([where, *facts]),
+        )
 
     def estimate(self) -> Finding:
         from .._numeric.uncertainty import global_sensitivity

@@ -32,11 +32,20 @@ def _weight(value: Rat) -> int:
     if value.size > 12:
         return 10 * _FAR
     numbers = sum(abs(c) != 1 for m, c in value.terms() if m) if value.size == 1 else 0
-    return numbers + sum(sum(len(m) or 1 for m, _ in f.terms()) for f, _ in value.factors()) + 3 * len(value.atoms) or 1
+    return (
+        numbers
+        + sum(sum(len(m) or 1 for m, _ in f.terms()) for f, _ in value.factors())
+        + 3 * len(value.atoms)
+        or 1
+    )
 
 
 def mend(
-    node: Node, truth: Rat, value: Callable[[Node], Rat], write: Callable[[Rat], Node], rewrite: Callable[[Rat], Rat] = lambda x: x
+    node: Node,
+    truth: Rat,
+    value: Callable[[Node], Rat],
+    write: Callable[[Rat], Node],
+    rewrite: Callable[[Rat], Rat] = lambda x: x,
 ) -> Mend | None:
     """`value` gives the meaning of a part, and `write` writes one; `rewrite` may shorten it first."""
     known: dict[Node, Rat] = {}
@@ -50,11 +59,16 @@ def mend(
     for path, part, need in _needs(node, truth, of, ()):
         have = of(part)
         role = _at(node, path[:-1]).op if path else ""
-        options = [(1.2 if part.op == "sym" else 1.0 + part.leaves / 2, "replace", need), (0.6, "add", need - have)]
+        options = [
+            (1.2 if part.op == "sym" else 1.0 + part.leaves / 2, "replace", need),
+            (0.6, "add", need - have),
+        ]
         options += [(0.8, "scale", need / have)] if have and need else []
         for cost, kind, change in options:
             change = rewrite(change) if not path else change
-            cost += _weight(change) + (kind == "add") * (0.5 * (part.op != "add") + 3 * (not change.is_polynomial))
+            cost += _weight(change) + (kind == "add") * (
+                0.5 * (part.op != "add") + 3 * (not change.is_polynomial)
+            )
             if kind == "replace" and ((role == "add" and not need) or (role in ("mul", "div") and need == 1)):
                 cost, kind = 0.5 + part.leaves / 4, "drop"
             elif kind == "replace" and part.op in ("sym", "num"):
@@ -72,7 +86,10 @@ def mend(
     if kind == "replace" and new == tree.ONE and old.op == "add":
         kind = "drop"
     if kind == "sign":
-        changed, message = tree.neg(old), f"the sign of {_shown(old.args[0] if old.op == 'neg' else old)} is wrong"
+        changed, message = (
+            tree.neg(old),
+            f"the sign of {_shown(old.args[0] if old.op == 'neg' else old)} is wrong",
+        )
     elif kind == "drop":
         changed, message = new, f"the {'factor' if change else 'term'} {_shown(old)} does not belong"
     elif kind == "replace":
@@ -105,7 +122,10 @@ def _reduced(node: Node) -> Node | None:
 
 
 def _terms(poly: Rat) -> list[Rat]:
-    return [product(poly.ring.variable(n) ** e for n, e in m) * c for m, c in sorted(poly.terms(), key=lambda t: t[1] < 0)]
+    return [
+        product(poly.ring.variable(n) ** e for n, e in m) * c
+        for m, c in sorted(poly.terms(), key=lambda t: t[1] < 0)
+    ]
 
 
 def _cancelled(node: Node, value: Callable[[Node], Rat]) -> Node:
@@ -142,7 +162,13 @@ def _put(node: Node, path: Path, new: Node) -> Node:
     args = [_put(a, path[1:], new) if i == path[0] else a for i, a in enumerate(node.args)]
     if node.op in ("add", "mul"):
         return (tree.add if node.op == "add" else tree.mul)(args)
-    return tree.neg(args[0]) if node.op == "neg" else tree.div(*args) if node.op == "div" else Node(node.op, tuple(args), node.text)
+    return (
+        tree.neg(args[0])
+        if node.op == "neg"
+        else tree.div(*args)
+        if node.op == "div"
+        else Node(node.op, tuple(args), node.text)
+    )
 
 
 def _needs(node: Node, need: Rat, of: Callable[[Node], Rat], path: Path) -> Iterator[tuple[Path, Node, Rat]]:
@@ -151,7 +177,9 @@ def _needs(node: Node, need: Rat, of: Callable[[Node], Rat], path: Path) -> Iter
         return
     yield path, node, need
     for i, part in enumerate(node.args):
-        others = [of(a) for j, a in enumerate(node.args) if j != i] if node.op in ("add", "mul", "div") else []
+        others = (
+            [of(a) for j, a in enumerate(node.args) if j != i] if node.op in ("add", "mul", "div") else []
+        )
         try:
             if node.op == "add":
                 inner = need - total(others)

@@ -9,7 +9,6 @@ from fractions import Fraction
 from itertools import combinations
 
 from .._algebra import matrices
-
 from .._algebra.conditions import Condition
 from .._algebra.domain import is_square_root, split_radical
 from .._algebra.identities import reduce_radicals
@@ -76,10 +75,14 @@ def agreement(truth: Rat, node: Node, claimed: Rat, rounded: bool) -> list[Condi
 def comparisons(setting: Setting, kind: str, name: str, node: Node, rounded: bool) -> Iterator[Comparison]:
     """One comparison for each reading of the subject."""
     if kind in ("charpoly", "eigenvalue", "routh"):
-        yield from {"charpoly": _polynomial, "eigenvalue": _eigenvalues, "routh": _routh}[kind](setting, node, rounded)
+        yield from {"charpoly": _polynomial, "eigenvalue": _eigenvalues, "routh": _routh}[kind](
+            setting, node, rounded
+        )
         return
     scope = setting.scope
-    choices = [to_matrix(choice, scope.value) for choice in tree.signs_chosen(_through_abbreviations(scope, node))]
+    choices = [
+        to_matrix(choice, scope.value) for choice in tree.signs_chosen(_through_abbreviations(scope, node))
+    ]
     if kind == "state" and len(choices[0]) == 1:
         choices = list(map(matrices.transpose, choices))
     for truth in truths(setting, kind, name, len(choices[0])):
@@ -88,7 +91,10 @@ def comparisons(setting: Setting, kind: str, name: str, node: Node, rounded: boo
 
 def between(scope: Scope, left: Node, right: Node, rounded: bool) -> Comparison:
     """One step of a chain. With ± on both sides, the upper signs are compared."""
-    truth, claimed = (to_matrix(tree.signs_chosen(_through_abbreviations(scope, side))[0], scope.value) for side in (left, right))
+    truth, claimed = (
+        to_matrix(tree.signs_chosen(_through_abbreviations(scope, side))[0], scope.value)
+        for side in (left, right)
+    )
     if len(truth) == 1 and len(truth[0]) == len(claimed) > 1:
         truth = matrices.transpose(truth)
     return _entrywise(Truth(truth), right, [claimed], rounded)
@@ -109,13 +115,42 @@ def _entrywise(truth: Truth, node: Node, choices: Sequence[matrices.Matrix], rou
     entries = []
     for k in range(shape[0] * shape[1]):
         i, j = divmod(k, shape[1])
-        cell = written[k] if len(written) == shape[0] * shape[1] and (len(written) > 1 or node.op != "mul" or shape == (1, 1)) else None
+        cell = (
+            written[k]
+            if len(written) == shape[0] * shape[1]
+            and (len(written) > 1 or node.op != "mul" or shape == (1, 1))
+            else None
+        )
         value, claimed = truth.entries[i][j], list(dict.fromkeys(choice[i][j] for choice in choices))
-        place = "" if shape == (1, 1) else f"entry ({i + 1}, {j + 1})" if shape[1] > 1 else f"coordinate {truth.labels[i]}" if truth.labels else f"entry {i + 1}"
+        place = (
+            ""
+            if shape == (1, 1)
+            else f"entry ({i + 1}, {j + 1})"
+            if shape[1] > 1
+            else f"coordinate {truth.labels[i]}"
+            if truth.labels
+            else f"entry {i + 1}"
+        )
         if len(claimed) > 1:
-            entries.append(Entry(place, cell, None, [value], [Condition(reduce_radicals(product(value - c for c in claimed)), "=")]))
+            entries.append(
+                Entry(
+                    place,
+                    cell,
+                    None,
+                    [value],
+                    [Condition(reduce_radicals(product(value - c for c in claimed)), "=")],
+                )
+            )
         else:
-            entries.append(Entry(place, cell, claimed[0], [value], agreement(value, cell or tree.sym(""), claimed[0], rounded)))
+            entries.append(
+                Entry(
+                    place,
+                    cell,
+                    claimed[0],
+                    [value],
+                    agreement(value, cell or tree.sym(""), claimed[0], rounded),
+                )
+            )
     return Comparison(entries, truth.note, shape=shape)
 
 
@@ -126,7 +161,11 @@ def _coefficients(J: Truth) -> list[Rat]:
 
 
 def _place(power: int) -> str:
-    return f"the coefficient of {pretty(tree.power(tree.sym('lambda'), power))}" if power else "the constant term"
+    return (
+        f"the coefficient of {pretty(tree.power(tree.sym('lambda'), power))}"
+        if power
+        else "the constant term"
+    )
 
 
 def _polynomial(setting: Setting, node: Node, rounded: bool) -> Iterator[Comparison]:
@@ -147,7 +186,9 @@ def _polynomial(setting: Setting, node: Node, rounded: bool) -> Iterator[Compari
     for J in readings:
         truth = [c * claimed[0] for c in _coefficients(J)]
         if len(truth) != len(claimed):
-            raise InputError(f"the polynomial has degree {degree}, where {len(truth) - 1} belongs.", "Check over = […].")
+            raise InputError(
+                f"the polynomial has degree {degree}, where {len(truth) - 1} belongs.", "Check over = […]."
+            )
         entries = [
             Entry(_place(degree - k), None, c, [t], [Condition(t - c, "=")])
             for k, (c, t) in enumerate(zip(claimed, truth, strict=True))
@@ -156,22 +197,35 @@ def _polynomial(setting: Setting, node: Node, rounded: bool) -> Iterator[Compari
     for J in jacobians(setting, None) if scope.claim.partial and degree < len(scope.system.states) else ():
         rest = _coefficients(J)
         while len(rest) > degree:
-            rest = [a - rest[0] / claimed[0] * b for a, b in zip(rest[1:], [*claimed[1:], *[ZERO] * len(rest)], strict=False)]
+            rest = [
+                a - rest[0] / claimed[0] * b
+                for a, b in zip(rest[1:], [*claimed[1:], *[ZERO] * len(rest)], strict=False)
+            ]
         whole = next((p for p in _factors_of_degree(setting, J, degree)), None)
         right = [None] * degree if whole is None else whole[1:]
         entries = [
-            Entry(_place(degree - k), None, c, [t * claimed[0]] if t is not None else [], [Condition(r, "=") for r in rest])
+            Entry(
+                _place(degree - k),
+                None,
+                c,
+                [t * claimed[0]] if t is not None else [],
+                [Condition(r, "=") for r in rest],
+            )
             for k, (c, t) in enumerate(zip(claimed[1:], right, strict=True), 1)
         ]
         scaled = whole and total(t * claimed[0] * x ** (degree - k) for k, t in enumerate(whole))
-        yield Comparison(entries, "It is read as one factor of the characteristic polynomial.", scaled or None)
+        yield Comparison(
+            entries, "It is read as one factor of the characteristic polynomial.", scaled or None
+        )
 
 
 def _factors_of_degree(setting: Setting, J: Truth, degree: int) -> Iterator[list[Rat]]:
     """The monic divisors of the characteristic polynomial here, those with the fewest factors first."""
     x = variable(EIGENVALUE)
     found = characteristic_factors(matrices.mapped(J.entries, setting.placed))
-    factors = [total(a / c[0] * x**k for k, a in enumerate(reversed(c))) for c, times in found for _ in range(times)]
+    factors = [
+        total(a / c[0] * x**k for k, a in enumerate(reversed(c))) for c, times in found for _ in range(times)
+    ]
     for count in range(1, len(factors) + 1):
         for group in dict.fromkeys(combinations(factors, count)):
             if sum(f.degree(EIGENVALUE) for f in group) == degree:
@@ -198,7 +252,11 @@ def _eigenvalues(setting: Setting, node: Node, rounded: bool) -> Iterator[Compar
                 slope = [c * (len(coefficients) - 1 - i) for i, c in enumerate(coefficients[:-1])]
                 doubled = -at(choices[0] - number[1], slope) * at(choices[0] + number[1], slope)
                 # A double root shows no change of sign, so a turning point so near is not held against it.
-                goals = [Condition(doubled, ">=")] if _only_touches(setting, goals[0], Condition(doubled, ">=")) else goals
+                goals = (
+                    [Condition(doubled, ">=")]
+                    if _only_touches(setting, goals[0], Condition(doubled, ">="))
+                    else goals
+                )
             else:
                 goals = [goal for x in choices[:1] for goal in _root_goals(at(x), x, both=len(choices) > 1)]
             entries.append(Entry(f"value {k + 1}" * (len(listed) > 1), cell, choices[0], [], goals))
@@ -241,21 +299,30 @@ def _routh(setting: Setting, node: Node, rounded: bool) -> Iterator[Comparison]:
             rows = routh_table(coefficients).rows
             width = len(claimed[0]) if len(claimed[0]) == 1 else max(len(claimed[0]), len(rows[0]))
             found = True
-            yield _entrywise(Truth([[*row, *[ZERO] * width][:width] for row in rows]), node, [claimed], rounded)
+            yield _entrywise(
+                Truth([[*row, *[ZERO] * width][:width] for row in rows]), node, [claimed], rounded
+            )
     if not found:
-        raise InputError(f"no factor of the characteristic polynomial has degree {len(claimed) - 1}.", "Give one row for each power.")
+        raise InputError(
+            f"no factor of the characteristic polynomial has degree {len(claimed) - 1}.",
+            "Give one row for each power.",
+        )
 
 
 def best_reading(setting: Setting, readings: Iterator[Comparison]) -> Comparison:
     """The first reading that holds; else one that is undecided; else the refuted one that is nearest."""
     tried = []
     for reading in readings:
-        outcome = decide_conditions(setting, list(dict.fromkeys(goal for entry in reading.entries for goal in entry.goals)))
+        outcome = decide_conditions(
+            setting, list(dict.fromkeys(goal for entry in reading.entries for goal in entry.goals))
+        )
         tried.append(Comparison(reading.entries, reading.note, reading.whole, reading.shape, outcome))
         if outcome.verdict in (PROVED, VACUOUS):
             return tried[-1]
     if not tried:
-        raise InputError("what the formula is about could not be established.", "Name the classes with over = […].")
+        raise InputError(
+            "what the formula is about could not be established.", "Name the classes with over = […]."
+        )
     return min(tried, key=lambda c: (c.outcome.verdict == REFUTED, len(wrong_entries(c))))
 
 

@@ -18,7 +18,7 @@ from .._notation.printing import pretty
 from .._notation.tree import Node
 from .claim import REFUTED, Finding
 from .diagnosis import Mend, mend
-from .equalities import Comparison, Entry, cells, eigenvalue_formulas, literal, wrong_entries
+from .equalities import Comparison, Entry, eigenvalue_formulas, literal, wrong_entries
 from .scope import Scope
 from .settings import Setting
 
@@ -51,7 +51,9 @@ def _compact(value: Fraction) -> Node:
 def _apart(a: Number, b: Number) -> tuple[str, str]:
     """Two numbers, and their difference if six digits do not show it."""
     first, second = shown(a), shown(b)
-    return (first, second) if first != second else (first, f"{second}, which differs by {shown(abs(a - b), 2)}")
+    return (
+        (first, second) if first != second else (first, f"{second}, which differs by {shown(abs(a - b), 2)}")
+    )
 
 
 def explained(comparison: Comparison, node: Node, kind: str, numeric: bool) -> Finding:
@@ -79,11 +81,25 @@ def explained(comparison: Comparison, node: Node, kind: str, numeric: bool) -> F
     )  # fmt: skip
 
 
-def _evidence(scope: Scope, setting: Setting, entry: Entry, point: Point, values: Mapping[str, Fraction], kind: str, numeric: bool) -> str:
-    listed = [*(g.value for g in entry.goals), *entry.truths, *([entry.claimed] if entry.claimed is not None else [])]
+def _evidence(
+    scope: Scope,
+    setting: Setting,
+    entry: Entry,
+    point: Point,
+    values: Mapping[str, Fraction],
+    kind: str,
+    numeric: bool,
+) -> str:
+    listed = [
+        *(g.value for g in entry.goals),
+        *entry.truths,
+        *([entry.claimed] if entry.claimed is not None else []),
+    ]
     known = scope.completed(point, listed)
     relevant = frozenset().union(*map(scope.system.names.roots, listed))
-    relevant |= frozenset().union(*(scope.system.names.roots(v) for n, v in setting.state.items() if n in relevant))
+    relevant |= frozenset().union(
+        *(scope.system.names.roots(v) for n, v in setting.state.items() if n in relevant)
+    )
     if (setting.family and (numeric or setting.family.roots)) or any(map(scope.is_valued_apart, relevant)):
         relevant = frozenset(values)
     where = at_text(values, relevant)
@@ -101,16 +117,22 @@ def _with_cells(node: Node, new: Sequence[Node]) -> Node:
     stream = iter(new)
 
     def rebuilt(part: Node) -> Node:
-        return Node(part.op, tuple(map(rebuilt, part.args))) if part.op in ("tuple", "matrix") else next(stream)
+        return (
+            Node(part.op, tuple(map(rebuilt, part.args))) if part.op in ("tuple", "matrix") else next(stream)
+        )
 
     return rebuilt(node)
 
 
-def _right_numbers(comparison: Comparison, node: Node, point: Point, wrong: list[Entry]) -> tuple[Node | None, list[str]]:
+def _right_numbers(
+    comparison: Comparison, node: Node, point: Point, wrong: list[Entry]
+) -> tuple[Node | None, list[str]]:
     assert comparison.outcome.setting
     if not all(entry.truths and entry.written for entry in comparison.entries):
         return None, []
-    known = comparison.outcome.setting.scope.completed(point, [entry.truths[0] for entry in comparison.entries])
+    known = comparison.outcome.setting.scope.completed(
+        point, [entry.truths[0] for entry in comparison.entries]
+    )
     new, differences = [], []
     for entry in comparison.entries:
         assert entry.written
@@ -124,7 +146,9 @@ def _right_numbers(comparison: Comparison, node: Node, point: Point, wrong: list
     return _with_cells(node, new), differences
 
 
-def _right_formula(comparison: Comparison, node: Node, kind: str, setting: Setting) -> tuple[Node | None, list[str]]:
+def _right_formula(
+    comparison: Comparison, node: Node, kind: str, setting: Setting
+) -> tuple[Node | None, list[str]]:
     # Other points show the entries that happen to be right at the counterexample.
     goals = [goal.value for entry in comparison.entries for goal in entry.goals]
     points = [p for p in (comparison.outcome.point, *setting.points(3, (), goals)) if p]
@@ -135,25 +159,39 @@ def _right_formula(comparison: Comparison, node: Node, kind: str, setting: Setti
         slips = [_coefficient_slip(setting, entry) for entry in wrong[:3]]
         return found.formula, [*slips, found.message] if found.message else slips
     if not all(entry.written for entry in comparison.entries):
-        rows = [[_write(setting, e.truths[0]) for e in comparison.entries[i : i + comparison.shape[1]]] for i in range(0, len(comparison.entries), comparison.shape[1]) if comparison.entries[i].truths]
+        rows = [
+            [_write(setting, e.truths[0]) for e in comparison.entries[i : i + comparison.shape[1]]]
+            for i in range(0, len(comparison.entries), comparison.shape[1])
+            if comparison.entries[i].truths
+        ]
         return (tree.matrix(rows) if rows else None), []
     new, differences = [], []
     for entry in comparison.entries:
         assert entry.written
-        truths = (eigenvalue_formulas(setting) if kind == "eigenvalue" else entry.truths) if entry in wrong else []
+        truths = (
+            (eigenvalue_formulas(setting) if kind == "eigenvalue" else entry.truths) if entry in wrong else []
+        )
         if entry in wrong and not truths:
             return None, []
         found = _mended(setting, entry.written, truths) if truths else Mend(0, entry.written, "")
         new.append(found.formula)
         if entry in wrong and (found.message or entry.place):
-            differences.append(": ".join(filter(None, [entry.place, found.message or f"it should be {pretty(found.formula)}"])))
+            differences.append(
+                ": ".join(
+                    filter(None, [entry.place, found.message or f"it should be {pretty(found.formula)}"])
+                )
+            )
     return _with_cells(node, new), differences
 
 
 def _coefficient_slip(setting: Setting, entry: Entry) -> str:
     assert entry.claimed is not None
     short = _write(setting, setting.placed(entry.truths[0] - entry.claimed))
-    return f"{entry.place} is too {'large' if short.op == 'neg' else 'small'} by {pretty(tree.neg(short) if short.op == 'neg' else short)}" if short.leaves < 12 and short.op != "add" else f"{entry.place} is wrong"
+    return (
+        f"{entry.place} is too {'large' if short.op == 'neg' else 'small'} by {pretty(tree.neg(short) if short.op == 'neg' else short)}"
+        if short.leaves < 12 and short.op != "add"
+        else f"{entry.place} is wrong"
+    )
 
 
 def _write(setting: Setting, value: Rat) -> Node:
@@ -171,7 +209,13 @@ def _write(setting: Setting, value: Rat) -> Node:
             own[scope.value(tree.sym(name))] = tree.sym(name)
 
     def abbreviated(part: Node) -> Node | None:
-        return own.get(scope.value(part)) if part.op == "add" and part.leaves < 9 and set(part.symbols) <= scope.study.graph.parameters.keys() else None
+        return (
+            own.get(scope.value(part))
+            if part.op == "add"
+            and part.leaves < 9
+            and set(part.symbols) <= scope.study.graph.parameters.keys()
+            else None
+        )
 
     # Our abbreviations must not be mistaken for the author's.
     clash = scope.where.keys() & show.abbreviations([node]).keys()
@@ -188,19 +232,34 @@ def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
     rewrite = show.with_R0 if scope.has_R0 and "R0" in scope.mentioned else lambda value: value
     found = []
     with suppress(Gap), time_limit(2.5):
-        for place in (scope.system.names.expand, setting.placed) if setting.state else (scope.system.names.expand,):
+        for place in (
+            (scope.system.names.expand, setting.placed) if setting.state else (scope.system.names.expand,)
+        ):
             for truth in truths:
                 for formula in dict.fromkeys([upper, scope.inlined(upper)]):
                     if formula.leaves < 400:
-                        edit = mend(formula, place(truth), lambda n, place=place: place(scope.value(n)), lambda v: _write(setting, v), rewrite)  # type: ignore[misc]
+                        edit = mend(
+                            formula,
+                            place(truth),
+                            lambda n, place=place: place(scope.value(n)),
+                            lambda v: _write(setting, v),
+                            rewrite,
+                        )  # type: ignore[misc]
                         if edit and (signed or not has_radical or _agree(setting, edit.formula, truth)):
                             found.append(Mend(edit.cost + (formula != upper), edit.formula, edit.message))
     if found:
         best = min(found, key=lambda edit: edit.cost)
         return Mend(best.cost, _signs_restored(best.formula) if signed else best.formula, best.message)
     like = min(truths, key=lambda t: t.size)
-    uses_state = bool(scope.value(upper).free & scope.system.states) or bool(setting.family and setting.family.roots)
-    right = _write(setting, like if uses_state and like.size > 1 or setting.family and setting.family.roots else setting.placed(like))
+    uses_state = bool(scope.value(upper).free & scope.system.states) or bool(
+        setting.family and setting.family.roots
+    )
+    right = _write(
+        setting,
+        like
+        if (uses_state and like.size > 1) or (setting.family and setting.family.roots)
+        else setting.placed(like),
+    )
     return Mend(99, _signs_restored(right) if signed else right, "")
 
 
@@ -221,7 +280,10 @@ def _signs_restored(node: Node) -> Node:
         if part.op != "add" or not any(map(is_radical, part.args)):
             return None
         rest = [t for t in part.args if not is_radical(t)]
-        return Node("add", (*rest, *(Node("pm", (t.args[0] if t.op == "neg" else t,)) for t in part.args if is_radical(t))))
+        return Node(
+            "add",
+            (*rest, *(Node("pm", (t.args[0] if t.op == "neg" else t,)) for t in part.args if is_radical(t))),
+        )
 
     return node.rewritten(change)
 
@@ -236,23 +298,33 @@ class Earlier:
     refuted: bool
 
 
-def origin(setting: Setting, point: Point, subject: tuple[str, str], node: Node, earlier: Sequence[Earlier]) -> str:
+def origin(
+    setting: Setting, point: Point, subject: tuple[str, str], node: Node, earlier: Sequence[Earlier]
+) -> str:
     """Whether a wrong number is what an earlier wrong formula gives."""
     number, scope = literal(node), setting.scope
 
     def gives(value: Rat, at: Point) -> bool:
         with suppress(Gap):
-            return number is not None and abs(midpoint(evaluate(value, scope.completed(at, [value]))) - number[0]) <= max(number[1], abs(number[0]) / 10**7)
+            return number is not None and abs(
+                midpoint(evaluate(value, scope.completed(at, [value]))) - number[0]
+            ) <= max(number[1], abs(number[0]) / 10**7)
         return False
 
     for slip in (e for e in earlier if e.refuted):
         if slip.subject == subject and gives(slip.value, point):
             return f"This number is what the wrong formula “{slip.label}” gives."
-        if slip.subject[0] == "R0" and subject[0] == "sensitivity" and (name := scope.vocabulary.find(subject[1])):
+        if (
+            slip.subject[0] == "R0"
+            and subject[0] == "sensitivity"
+            and (name := scope.vocabulary.find(subject[1]))
+        ):
             if gives(variable(name) * scope.system.names.derivative(slip.value, name) / slip.value, point):
                 return f"This number is the index of the wrong R0 in “{slip.label}”."
         if slip.subject[0] == "state" and slip.subject[1] in scope.system.states:
             for later in (e for e in earlier if e.subject == subject and slip.subject[1] in e.value.free):
                 if gives(later.value.subs({slip.subject[1]: slip.value}), point):
-                    return f"This number follows from the wrong formula “{slip.label}”, through “{later.label}”."
+                    return (
+                        f"This number follows from the wrong formula “{slip.label}”, through “{later.label}”."
+                    )
     return ""

@@ -39,22 +39,32 @@ def decide_property(scope: Scope, word: str, at_values: bool) -> Outcome:
     if at is None:
         raise InputError(f"which point is meant by “{word}”?", 'Add at = "disease-free" or at = "endemic".')
     if word == "exists":
-        return _exists(scope, at_values) if at == ENDEMIC else decide_conditions(settings_of(scope, at, at_values)[0], [])
+        return (
+            _exists(scope, at_values)
+            if at == ENDEMIC
+            else decide_conditions(settings_of(scope, at, at_values)[0], [])
+        )
     if word == "lyapunov":
         scope.read(scope.claim.function)
     judge = {"globally stable": _globally, "lyapunov": _candidate}.get(word)
-    return overall(judge(s) if judge else _locally(s, word == "stable") for s in settings_of(scope, at, at_values))
+    return overall(
+        judge(s) if judge else _locally(s, word == "stable") for s in settings_of(scope, at, at_values)
+    )
 
 
 def _above(setting: Setting, sign: int) -> Condition:
     """R0 > 1, or with sign -1, R0 < 1."""
     ours = replace(setting.scope.claim, where={})
     scope = Scope(setting.scope.study, ours)
-    return scope.simplest(Condition((scope.study.reproduction().value - 1 if not scope.has_R0 else scope.R0() - 1) * sign))
+    return scope.simplest(
+        Condition((scope.study.reproduction().value - 1 if not scope.has_R0 else scope.R0() - 1) * sign)
+    )
 
 
 def _follows(setting: Setting, condition: Condition) -> bool:
-    return condition in setting.given or establishes(Condition(setting.placed(condition.value), condition.relation), setting.domain)
+    return condition in setting.given or establishes(
+        Condition(setting.placed(condition.value), condition.relation), setting.domain
+    )
 
 
 def _locally(setting: Setting, stable: bool) -> Outcome:
@@ -68,11 +78,18 @@ def _locally(setting: Setting, stable: bool) -> Outcome:
     def prove() -> bool:
         if has_R0:
             point = study.disease_free()
-            if (not stable or (point.attracts and point.isolated)) and _follows(setting, _above(setting, -1 if stable else 1)):
+            if (not stable or (point.attracts and point.isolated)) and _follows(
+                setting, _above(setting, -1 if stable else 1)
+            ):
                 return True
             if stable and not point.isolated:
                 raise Gap("not_isolated")
-        if stable and setting.family and not setting.is_single and lyapunov.local_stability(study, setting.family).verdict == PROVED:
+        if (
+            stable
+            and setting.family
+            and not setting.is_single
+            and lyapunov.local_stability(study, setting.family).verdict == PROVED
+        ):
             return True
         J = matrices.mapped(within_totals(system, setting.branch.jacobian), setting.placed)
         if stable:
@@ -89,10 +106,14 @@ def _globally(setting: Setting) -> Outcome:
     try:
         if setting.family:
             lyapunov.endemic_lyapunov(study, setting.family)
-            return replace(local, verdict=PROVED, reason="by Volterra's function, for solutions with every class present")
+            return replace(
+                local, verdict=PROVED, reason="by Volterra's function, for solutions with every class present"
+            )
         theorem = lyapunov.disease_free_lyapunov(study)
         if theorem.verdict == PROVED and local.verdict == PROVED:
-            return replace(local, reason="by a linear Lyapunov function, in the invariant region that derive states")
+            return replace(
+                local, reason="by a linear Lyapunov function, in the invariant region that derive states"
+            )
         reason = theorem.reason.reason if theorem.reason else local.reason
     except Gap as gap:
         reason = gap.reason
@@ -121,7 +142,9 @@ def _exists(scope: Scope, at_values: bool) -> Outcome:
     outer = settings_of(scope, None, at_values)[0]
     given = tuple(c for c in outer.given if c not in outer.branch.conditions)
     if any(c.value.free & system.states for c in given):
-        raise InputError("the hypotheses of “exists” cannot mention the classes.", "State them in the parameters.")
+        raise InputError(
+            "the hypotheses of “exists” cannot mention the classes.", "State them in the parameters."
+        )
     setting = replace(outer, state=dict.fromkeys(system.compartments, ONE), given=given)
     families = [s.family for s in inner if s.family]
 
@@ -137,7 +160,12 @@ def _exists(scope: Scope, at_values: bool) -> Outcome:
 
     against = [c.negated() for f in families for c in f.conditions if not c.value.free & set(f.roots)]
     against += [_above(setting, -1)] if unless_gap(study.reproduction) else []
-    return decide(setting, test, lambda: _covered(setting, setting.domain, [f for f in families if not f.gap]), against=against)
+    return decide(
+        setting,
+        test,
+        lambda: _covered(setting, setting.domain, [f for f in families if not f.gap]),
+        against=against,
+    )
 
 
 def _covered(setting: Setting, domain: Domain, families: Sequence[Family]) -> bool:
@@ -160,7 +188,11 @@ def _has_root(poly: Rat, name: str, conditions: Sequence[Condition], domain: Dom
     lows, highs = [ZERO], []
     for condition in conditions:
         offset, *slope = condition.value.coefficients(name)
-        sign = domain.sign(slope[0] * condition.value.den) if len(slope) == 1 and condition.relation != "!=" else 0
+        sign = (
+            domain.sign(slope[0] * condition.value.den)
+            if len(slope) == 1 and condition.relation != "!="
+            else 0
+        )
         if sign:
             (lows if sign > 0 else highs).append(-offset / slope[0])
         elif not establishes(condition, domain):
@@ -172,9 +204,13 @@ def _has_root(poly: Rat, name: str, conditions: Sequence[Condition], domain: Dom
             return True
         if not highs and len(coefficients) == 3:
             c, b, a = coefficients
-            if domain.prove_all([Condition(a**2), Condition(-b / (2 * a) - low), Condition(b**2 - 4 * a * c, ">=")]):
+            if domain.prove_all(
+                [Condition(a**2), Condition(-b / (2 * a) - low), Condition(b**2 - 4 * a * c, ">=")]
+            ):
                 return True
-        for high in (x for x in highs if all(x is y or establishes(Condition(y - x, ">="), domain) for y in highs)):
+        for high in (
+            x for x in highs if all(x is y or establishes(Condition(y - x, ">="), domain) for y in highs)
+        ):
             if domain.prove_all([Condition(high - low), Condition(-start * poly.subs({name: high}))]):
                 return True
     return False
@@ -188,7 +224,11 @@ def _candidate(setting: Setting) -> Outcome:
 
     def value(name: str) -> Rat | None:
         found = scope.value(tree.sym(name))
-        return found if parts(name)[2] or unmarked(name) in scope.at_start else found.subs({n: variable(x) for n, x in moving.items()})
+        return (
+            found
+            if parts(name)[2] or unmarked(name) in scope.at_start
+            else found.subs({n: variable(x) for n, x in moving.items()})
+        )
 
     L = to_rat(node, value)
     at_state = {name: variable(x) for name, x in moving.items()}
@@ -196,9 +236,14 @@ def _candidate(setting: Setting) -> Outcome:
     slopes = {x: L.diff(x) for x in moving.values()}
     change = total(slopes[x] * rate for x, rate in rates.items())
     region = [c.subs(at_state) for c in invariant_region(scope.study).conditions]
-    inside = replace(setting, given=(*setting.given, *(Condition(c.value, c.relation.replace(">=", ">")) for c in region)))
+    inside = replace(
+        setting, given=(*setting.given, *(Condition(c.value, c.relation.replace(">=", ">")) for c in region))
+    )
     if not any(slopes.values()):
-        raise InputError("the function does not depend on the classes.", "Write S for a class and S^* for its equilibrium value.")
+        raise InputError(
+            "the function does not depend on the classes.",
+            "Write S for a class and S^* for its equilibrium value.",
+        )
     if setting.family:
         with suppress(Gap):
             ratios = {x: variable(x) * variable(name) for name, x in moving.items()}
@@ -207,9 +252,23 @@ def _candidate(setting: Setting) -> Outcome:
                 change = ZERO
     falling = decide_conditions(inside, [Condition(-change, ">=")])
     if falling.verdict != PROVED:
-        return replace(falling, reason="its derivative is positive there") if falling.verdict == REFUTED else falling
-    rising = [Condition(slope * (variable(moving[n]) - variable(n)), ">=") for n, slope in zip(moving, slopes.values(), strict=True)]
+        return (
+            replace(falling, reason="its derivative is positive there")
+            if falling.verdict == REFUTED
+            else falling
+        )
+    rising = [
+        Condition(slope * (variable(moving[n]) - variable(n)), ">=")
+        for n, slope in zip(moving, slopes.values(), strict=True)
+    ]
     least = decide_conditions(inside, rising)
     if least.verdict == PROVED:
-        return replace(least, reason="it is least at the point, and its derivative is never positive in the invariant region")
-    return Outcome(UNDECIDED, setting, reason="its derivative is never positive, but it was not shown to be least at the point")
+        return replace(
+            least,
+            reason="it is least at the point, and its derivative is never positive in the invariant region",
+        )
+    return Outcome(
+        UNDECIDED,
+        setting,
+        reason="its derivative is never positive, but it was not shown to be least at the point",
+    )

@@ -35,7 +35,9 @@ class Scope:
         self.has_R0 = own.find("R0") is None
         indices = [f"sensitivity.{name}" for name in graph.parameters]
         names = [*own.names, *self.system.totals, *self.at_start, *indices, *(["R0"] if self.has_R0 else [])]
-        self.vocabulary = Vocabulary(names, graph.varying | {n for n in self.where if n not in graph.parameters})
+        self.vocabulary = Vocabulary(
+            names, graph.varying | {n for n in self.where if n not in graph.parameters}
+        )
         self.vocabulary.decimal_comma = claim.decimal_comma
         self.vocabulary.functions = {n for n in graph.definitions if n in graph.varying and claim.partial}
         self.branch: Branch = self.system.branches[0]
@@ -58,7 +60,9 @@ class Scope:
 
     def definition(self, name: str) -> Node:
         if name in self._open or len(self._open) > 50:
-            raise InputError(f"the abbreviations are circular: {' uses '.join([*self._open, name])}.", "Write one out.")
+            raise InputError(
+                f"the abbreviations are circular: {' uses '.join([*self._open, name])}.", "Write one out."
+            )
         if name not in self._nodes:
             self._open.append(name)
             try:
@@ -69,7 +73,11 @@ class Scope:
 
     def inlined(self, node: Node) -> Node:
         """With the author's abbreviations written out."""
-        return node.rewritten(lambda n: self.inlined(self.definition(n.text)) if n.op == "sym" and n.text in self.where else None)
+        return node.rewritten(
+            lambda n: (
+                self.inlined(self.definition(n.text)) if n.op == "sym" and n.text in self.where else None
+            )
+        )
 
     def value(self, node: Node) -> Rat:
         return to_rat(node, self.meaning, self.branch.value.ring)
@@ -105,7 +113,10 @@ class Scope:
     def index(self, parameter: str) -> Rat:
         name = self.vocabulary.find(parameter)
         if name not in self.study.graph.parameters:
-            raise InputError(f"{parameter} is not a parameter of this model.", nearest(parameter, self.study.graph.parameters))
+            raise InputError(
+                f"{parameter} is not a parameter of this model.",
+                nearest(parameter, self.study.graph.parameters),
+            )
         R0, names = self.R0(), self.system.names
         if R0.free & self.system.states:
             R0 = R0.subs(self.study.disease_free().named)
@@ -120,7 +131,11 @@ class Scope:
     def simplest(self, condition: Condition) -> Condition:
         """R0 > 1 without R0's radical."""
         found = unless_gap(self.study.reproduction) if condition.value.atoms and self.has_R0 else None
-        if found and (excess := found.excess) is not None and (ratio := condition.value / (self.R0() - 1)).is_constant:
+        if (
+            found
+            and (excess := found.excess) is not None
+            and (ratio := condition.value / (self.R0() - 1)).is_constant
+        ):
             return Condition(excess * ratio, condition.relation)
         return condition
 

@@ -26,7 +26,11 @@ def disagreement(texts: Iterable[str], vocabulary: Vocabulary, about: Node | Non
             if about and about.op == "matrix" and node not in about.walk():
                 continue
             ours, theirs = own_value(node), other_value(echo)
-            if ours is not None and theirs is not None and not math.isclose(ours, theirs, rel_tol=1e-8, abs_tol=1e-10):
+            if (
+                ours is not None
+                and theirs is not None
+                and not math.isclose(ours, theirs, rel_tol=1e-8, abs_tol=1e-10)
+            ):
                 return node
     return None
 
@@ -64,7 +68,9 @@ def _read(text: str, values: dict[str, float]) -> float | None:
         from latex2sympy2_extended.latex2sympy2 import ConversionConfig, latex2sympy
 
         settings = ConversionConfig(interpret_as_mixed_fractions=False, lowercase_symbols=False)
-        expression = latex2sympy(text, variable_values=values, normalization_config=None, conversion_config=settings)
+        expression = latex2sympy(
+            text, variable_values=values, normalization_config=None, conversion_config=settings
+        )
         return float(expression.doit().evalf(30))
     except Exception:  # it raises plain Exception for text that it cannot read
         return None

@@ -43,12 +43,16 @@ class Setting:
 
     @cached_property
     def _state(self) -> dict[str, Rat]:
-        return {name: self.scope.system.names.expand(value).subs(self.fixed) for name, value in self.state.items()}
+        return {
+            name: self.scope.system.names.expand(value).subs(self.fixed) for name, value in self.state.items()
+        }
 
     @cached_property
     def parameters(self) -> Domain:
         base = self.scope.study.domain()
-        return Domain(base.ranges, [c for c in (c.subs(self.fixed) for c in base.conditions) if not c.value.is_constant])
+        return Domain(
+            base.ranges, [c for c in (c.subs(self.fixed) for c in base.conditions) if not c.value.is_constant]
+        )
 
     @cached_property
     def domain(self) -> Domain:
@@ -60,21 +64,41 @@ class Setting:
     def is_single(self) -> bool:
         """Whether nothing is left to vary, so that the points can all be listed."""
         system = self.scope.system
-        moving = any(name[0] == "~" for c in self.given for name in c.value.free) or self.scope.claim.function is not None
-        return bool(self.state) and not moving and {*system.graph.parameters, *system.totals} <= self.fixed.keys()
+        moving = (
+            any(name[0] == "~" for c in self.given for name in c.value.free)
+            or self.scope.claim.function is not None
+        )
+        return (
+            bool(self.state)
+            and not moving
+            and {*system.graph.parameters, *system.totals} <= self.fixed.keys()
+        )
 
-    def points(self, tries: int, wanted: Sequence[Condition] = (), values: Iterable[Rat] = ()) -> Iterator[dict[str, Number]]:
+    def points(
+        self, tries: int, wanted: Sequence[Condition] = (), values: Iterable[Rat] = ()
+    ) -> Iterator[dict[str, Number]]:
         """Admissible points, with whatever `values` need; `wanted` steers the search and is not promised."""
         scope, system = self.scope, self.scope.system
         fixed = {name: exact(x) for name, x in self.fixed.items()}
         names = [n for n in (*system.graph.parameters, *system.totals) if n not in fixed]
         needed = [*values, *(c.value for c in self.given)]
-        names += sorted({n for v in needed for n in system.names.roots(v) if n[0] == "~" or (n in system.states and not self.state)})
+        names += sorted(
+            {
+                n
+                for v in needed
+                for n in system.names.roots(v)
+                if n[0] == "~" or (n in system.states and not self.state)
+            }
+        )
         names += [] if self.state else [n for n in system.compartments if n not in names]
         for start in self._starts(names, tries, wanted):
             try:
                 if self.family:
-                    found = list(self.family.points({n: x for n, x in (start | fixed).items() if n not in self.family.roots}))
+                    found = list(
+                        self.family.points(
+                            {n: x for n, x in (start | fixed).items() if n not in self.family.roots}
+                        )
+                    )
                 else:
                     known = system.names.completed(start | fixed, self.state.values())
                     found = [known | {name: evaluate(value, known) for name, value in self.state.items()}]
@@ -92,7 +116,9 @@ class Setting:
                 if all(met):
                     yield point
 
-    def _starts(self, names: list[str], tries: int, wanted: Sequence[Condition]) -> Iterator[dict[str, Number]]:
+    def _starts(
+        self, names: list[str], tries: int, wanted: Sequence[Condition]
+    ) -> Iterator[dict[str, Number]]:
         if not names:
             yield {}
             return
@@ -103,7 +129,9 @@ class Setting:
         with suppress(TooLarge, Undefined):
             if not (self.family and self.family.gap):
                 domain = self.domain.given(*(Condition(self.placed(c.value), c.relation) for c in wanted))
-                usable = [c for c in domain.conditions if not any(map(self.scope.is_valued_apart, c.value.free))]
+                usable = [
+                    c for c in domain.conditions if not any(map(self.scope.is_valued_apart, c.value.free))
+                ]
                 steered = Domain(domain.ranges, usable) if sum(c.value.size for c in usable) < 3000 else None
         for start in (steered or self.parameters).samples(names, tries):
             if all(is_exact(start[name]) for name in names):
@@ -112,7 +140,9 @@ class Setting:
 
 @step
 def _endemic_at_values(study: Study) -> Endemic:
-    return endemic(study.system(), study.forms(), study.infected_if_any(), study.domain(), parameter_point(study))
+    return endemic(
+        study.system(), study.forms(), study.infected_if_any(), study.domain(), parameter_point(study)
+    )
 
 
 def settings_of(scope: Scope, at: str | None, at_values: bool) -> list[Setting]:
@@ -124,7 +154,11 @@ def settings_of(scope: Scope, at: str | None, at_values: bool) -> list[Setting]:
         given = [c for formula in claim.given for c in scope.conditions(formula)]
         given += scope.conditions(claim.regime) if claim.regime is not None and at != DISEASE_FREE else []
         given += [] if state else branch.conditions
-        fixed = {n: midpoint(x) for n, x in system.point.items() if is_exact(x)} if at_values else scope.fixed_totals()
+        fixed = (
+            {n: midpoint(x) for n, x in system.point.items() if is_exact(x)}
+            if at_values
+            else scope.fixed_totals()
+        )
         return Setting(scope, branch, state, tuple(dict.fromkeys(given)), fixed, family)
 
     if at == DISEASE_FREE:
@@ -167,7 +201,11 @@ Test = Callable[[Point], bool | None]
 
 
 def decide(
-    setting: Setting, test: Test, prove: Callable[[], bool], values: Sequence[Rat] = (), against: Sequence[Condition] = ()
+    setting: Setting,
+    test: Test,
+    prove: Callable[[], bool],
+    values: Sequence[Rat] = (),
+    against: Sequence[Condition] = (),
 ) -> Outcome:
     """Look for a counterexample, then for a proof, then harder for a counterexample, steered by `against`."""
     witness, settled, reason = None, True, "no proof was found, and no counterexample among the points tried"
@@ -182,7 +220,9 @@ def decide(
                 failures.append(point)
                 if len(failures) > 4 or (most is None and monotonic() > started + 0.2):
                     break
-        return Outcome(REFUTED, setting, min(failures, key=lambda p: _height(setting, p))) if failures else None
+        return (
+            Outcome(REFUTED, setting, min(failures, key=lambda p: _height(setting, p))) if failures else None
+        )
 
     try:
         with time_limit(share=0.3):
@@ -200,7 +240,11 @@ def decide(
                 witness = witness or next(setting.points(400, (), values), None)
                 if witness:
                     return Outcome(PROVED, setting, witness)
-                return Outcome(VACUOUS, setting, reason="it follows from its hypotheses, but no point that meets them was found")
+                return Outcome(
+                    VACUOUS,
+                    setting,
+                    reason="it follows from its hypotheses, but no point that meets them was found",
+                )
     except Gap as gap:
         reason = gap.reason
     with suppress(Gap):
@@ -230,7 +274,11 @@ def decide_conditions(setting: Setting, goals: Sequence[Condition]) -> Outcome:
     def prove() -> bool:
         rest = [g for g in goals if g.value or not g.allows(0)]
         if setting.family:
-            rest = [g for g in rest if not (g.allows(0) and _is_balance(g.value, setting.branch, setting.parameters))]
+            rest = [
+                g
+                for g in rest
+                if not (g.allows(0) and _is_balance(g.value, setting.branch, setting.parameters))
+            ]
         return all(establishes(Condition(setting.placed(g.value), g.relation), setting.domain) for g in rest)
 
     against = [goal.negated() for goal in goals if goal.relation != "="]
@@ -266,4 +314,6 @@ def overall(outcomes: Iterable[Outcome]) -> Outcome:
             return found
     if doubtful := next((o for o in seen if o.reason), None):
         return Outcome(UNDECIDED, reason=doubtful.reason)
-    return Outcome(VACUOUS, reason="no admissible point meets its hypotheses" if seen else "there is no such equilibrium")
+    return Outcome(
+        VACUOUS, reason="no admissible point meets its hypotheses" if seen else "there is no such equilibrium"
+    )

@@ -31,7 +31,16 @@ from .settings import Setting
 
 T = TypeVar("T")
 NEXT_GENERATION = ("F", "V", "V.inverse", "K")
-OF_JACOBIAN = ("jacobian", "jacobian.trace", "jacobian.det", "compound", "compound.det", "charpoly", "eigenvalue", "routh")
+OF_JACOBIAN = (
+    "jacobian",
+    "jacobian.trace",
+    "jacobian.det",
+    "compound",
+    "compound.det",
+    "charpoly",
+    "eigenvalue",
+    "routh",
+)
 WITH_NAME = ("state", "rate", "sensitivity", "critical", "type", "invasion", "prcc", "sobol")
 SUBJECTS = ("R0", "state", "lozinskii", *NEXT_GENERATION, *OF_JACOBIAN)
 
@@ -54,7 +63,10 @@ def parse_subject(of: str) -> tuple[str, str]:
         return known[text.lower()], ""
     if kind.lower() in WITH_NAME and name:
         return kind.lower(), read_name(name)
-    raise InputError(f"{of!r} is not something that a claim can be of.", nearest(text, [*SUBJECTS, *(f"{k}.NAME" for k in WITH_NAME)]))
+    raise InputError(
+        f"{of!r} is not something that a claim can be of.",
+        nearest(text, [*SUBJECTS, *(f"{k}.NAME" for k in WITH_NAME)]),
+    )
 
 
 def known_name(name: str, choices: Sequence[str], what: str) -> str:
@@ -69,13 +81,19 @@ def classes_for(scope: Scope, size: int | None) -> list[list[str]]:
     system = scope.system
     if scope.claim.over:
         return [[known_name(name, system.compartments, "a class of this model") for name in scope.claim.over]]
-    usual = [list(system.compartments), reduced_classes(scope.study), independent_classes(system), list(system.compartments[:-1])]
+    usual = [
+        list(system.compartments),
+        reduced_classes(scope.study),
+        independent_classes(system),
+        list(system.compartments[:-1]),
+    ]
     if size is None:
         return usual[:1]
     fitting = [list(c) for c in dict.fromkeys(map(tuple, usual)) if len(c) == size]
     if not fitting:
         raise InputError(
-            f"the claim has {size} classes, and the model {len(system.compartments)}.", "Name the author's classes with over = […]."
+            f"the claim has {size} classes, and the model {len(system.compartments)}.",
+            "Name the author's classes with over = […].",
         )
     return fitting
 
@@ -90,11 +108,19 @@ def unless_input_error(function: Callable[[], list[T]]) -> list[T]:
 def jacobians(setting: Setting, size: int | None) -> Iterator[Truth]:
     scope, branch = setting.scope, setting.branch
     infected = list(scope.study.infected_if_any() or ())
-    if scope.claim.partial and not scope.claim.over and size and len(infected) <= size < len(scope.system.states):
+    if (
+        scope.claim.partial
+        and not scope.claim.over
+        and size
+        and len(infected) <= size < len(scope.system.states)
+    ):
         # Running text often shows the infected block alone.
         for split in unless_input_error(lambda: list(_splits(scope, size or 0))):
             classes = list(split.infected)
-            yield Truth(matrices.jacobian([branch.rates[n] for n in classes], classes), f"Read as the block for {', '.join(classes)}.")
+            yield Truth(
+                matrices.jacobian([branch.rates[n] for n in classes], classes),
+                f"Read as the block for {', '.join(classes)}.",
+            )
         if not unless_input_error(lambda: classes_for(scope, size)):
             return
     for classes in classes_for(scope, size):
@@ -106,7 +132,13 @@ def jacobians(setting: Setting, size: int | None) -> Iterator[Truth]:
             J = matrices.jacobian(rates.values(), classes)
             if not setting.state:  # at any state, the name of a total means the sum
                 J = matrices.substituted(J, {t.name: t.sum for t in scope.system.conserved})
-            note = "The total population is held constant." if whole else "" if scope.claim.over else f"Read for the classes {', '.join(classes)}."
+            note = (
+                "The total population is held constant."
+                if whole
+                else ""
+                if scope.claim.over
+                else f"Read for the classes {', '.join(classes)}."
+            )
             yield Truth(J, note, tuple(classes))
 
 
@@ -122,18 +154,30 @@ def _splits(scope: Scope, size: int) -> Iterator[NextGeneration]:
     own, point = study.next_generation(), study.disease_free()
     if scope.claim.over:
         listed = classes_for(scope, None)[0]
-        yield _split_for(study, tuple(listed if len(listed) == size else [n for n in listed if n in own.infected]))
+        yield _split_for(
+            study, tuple(listed if len(listed) == size else [n for n in listed if n in own.infected])
+        )
         return
     if len(own.infected) == size:
         yield own
         return
     core = {own.infected[i] for part in study.reproduction().parts for i in part.block}
-    onward = {n: [f.target for f in study.graph.flows if f.source == n and f.target] for n in system.compartments}
+    onward = {
+        n: [f.target for f in study.graph.flows if f.source == n and f.target] for n in system.compartments
+    }
     spare = [n for n in system.compartments if n in reachable(onward, core) - core and not point.state[n]]
-    choices = [c for c in islice(combinations(spare, max(size - len(core), 0)), 20) if len(c) + len(core) == size]
-    found = [unless_gap(_split_for, study, tuple(n for n in system.compartments if n in core or n in c)) for c in choices]
+    choices = [
+        c for c in islice(combinations(spare, max(size - len(core), 0)), 20) if len(c) + len(core) == size
+    ]
+    found = [
+        unless_gap(_split_for, study, tuple(n for n in system.compartments if n in core or n in c))
+        for c in choices
+    ]
     if not any(found):
-        raise InputError(f"the claim has {size} infected classes, and the model {len(own.infected)}.", "Name them with over = […].")
+        raise InputError(
+            f"the claim has {size} infected classes, and the model {len(own.infected)}.",
+            "Name them with over = […].",
+        )
     yield from filter(None, found)
 
 
@@ -142,11 +186,20 @@ def with_new_infections(study: Study, claim: Claim) -> FlowGraph | None:
     with suppress(InputError, Gap):
         scope, show = Scope(study, claim), presenter(study)
         node = scope.read(claim.equals)
-        F = matrices.substituted(to_matrix(node.args[0] if node.op == "rel" else node, scope.value), study.disease_free().state)
+        F = matrices.substituted(
+            to_matrix(node.args[0] if node.op == "rel" else node, scope.value), study.disease_free().state
+        )
         infected = next(_splits(scope, len(F))).infected
-        new = {name: scope.system.names.expand(matrices.dot(row, map(variable, infected))) for name, row in zip(infected, F, strict=True)}
+        new = {
+            name: scope.system.names.expand(matrices.dot(row, map(variable, infected)))
+            for name, row in zip(infected, F, strict=True)
+        }
         if all(value.free <= {*study.graph.parameters, *infected} for value in new.values()):
-            return replace(study.graph, infected=infected, new_infections={n: show.write(value) for n, value in new.items() if value})
+            return replace(
+                study.graph,
+                infected=infected,
+                new_infections={n: show.write(value) for n, value in new.items() if value},
+            )
     return None
 
 
@@ -155,13 +208,28 @@ def truths(setting: Setting, kind: str, name: str, rows: int) -> Iterator[Truth]
     scope, study, system = setting.scope, setting.scope.study, setting.scope.system
     graph = study.graph
     if kind == "state" and not name:
-        yield from (Truth([[variable(n)] for n in classes], labels=tuple(classes)) for classes in classes_for(scope, rows))
+        yield from (
+            Truth([[variable(n)] for n in classes], labels=tuple(classes))
+            for classes in classes_for(scope, rows)
+        )
     elif kind in ("state", "rate"):
         choices = [*system.compartments, *(n for n in graph.definitions if n in graph.varying), *scope.where]
         value = scope.value(tree.sym(known_name(name, choices, "a class of this model")))
-        if kind == "rate" and scope.claim.over and (closed := unless_gap(rates_over, system, setting.branch, classes_for(scope, None)[0])):
-            yield from (Truth([[closed[n].subs({t.name: t.sum for t in system.conserved})]]) for n in value.free if n in closed and value == variable(n))
-        for rates in [setting.branch.rates, held_rates(system, setting.branch)][: 1 + bool(system.conserved)] if kind == "rate" else ():
+        if (
+            kind == "rate"
+            and scope.claim.over
+            and (closed := unless_gap(rates_over, system, setting.branch, classes_for(scope, None)[0]))
+        ):
+            yield from (
+                Truth([[closed[n].subs({t.name: t.sum for t in system.conserved})]])
+                for n in value.free
+                if n in closed and value == variable(n)
+            )
+        for rates in (
+            [setting.branch.rates, held_rates(system, setting.branch)][: 1 + bool(system.conserved)]
+            if kind == "rate"
+            else ()
+        ):
             change = total(value.diff(n) * rates[n] for n in value.free & system.states)
             yield Truth([[change.subs({t.name: t.sum for t in system.conserved})]])
         if kind == "state":
@@ -170,14 +238,34 @@ def truths(setting: Setting, kind: str, name: str, rows: int) -> Iterator[Truth]
         yield Truth([[scope.index(name)]])
     elif kind in NEXT_GENERATION:
         for split in _splits(scope, rows):
-            note = "" if split.infected == study.infected().classes else f"Read for the infected classes {', '.join(split.infected)}."
+            note = (
+                ""
+                if split.infected == study.infected().classes
+                else f"Read for the infected classes {', '.join(split.infected)}."
+            )
             yield Truth(getattr(split, kind.replace(".", "_")), note)
     elif kind in OF_JACOBIAN:
-        size = rows if kind == "jacobian" else next((n for n in range(2, 30) if n * (n - 1) == 2 * rows), 0) if kind == "compound" else None
-        sizes = [size] if size is not None or scope.claim.over or not scope.claim.partial else [None, len(reduced_classes(study))]
+        size = (
+            rows
+            if kind == "jacobian"
+            else next((n for n in range(2, 30) if n * (n - 1) == 2 * rows), 0)
+            if kind == "compound"
+            else None
+        )
+        sizes = (
+            [size]
+            if size is not None or scope.claim.over or not scope.claim.partial
+            else [None, len(reduced_classes(study))]
+        )
         for J in (J for size in dict.fromkeys(sizes) for J in jacobians(setting, size)):
             A = matrices.second_compound(J.entries) if kind.startswith("compound") else J.entries
-            yield replace(J, entries=[[(matrices.trace if kind.endswith("trace") else matrices.determinant)(A)]] if "." in kind else A, labels=())
+            yield replace(
+                J,
+                entries=[[(matrices.trace if kind.endswith("trace") else matrices.determinant)(A)]]
+                if "." in kind
+                else A,
+                labels=(),
+            )
     else:
         yield from (Truth([[value]]) for value in _derived(setting, kind, name))
 
@@ -187,9 +275,13 @@ def _derived(setting: Setting, kind: str, name: str) -> list[Rat]:
     if kind == "lozinskii":
         return [li_muldowney(study).bound]
     if kind == "critical":
-        found = threshold.critical(study, known_name(name, list(study.graph.parameters), "a parameter of this model"))
+        found = threshold.critical(
+            study, known_name(name, list(study.graph.parameters), "a parameter of this model")
+        )
         if not found.formulas:
-            raise InputError(f"R0 = 1 has no closed solution for {name}.", "Claim instead that R0 = 1, given the value.")
+            raise InputError(
+                f"R0 = 1 has no closed solution for {name}.", "Claim instead that R0 = 1, given the value."
+            )
         return found.formulas
     if kind == "type":
         types = {t.name: t.value for t in threshold.type_reproduction(study)}

@@ -32,11 +32,18 @@ def same_threshold(setting: Setting, claimed: Rat, truth: Rat) -> Outcome:
     with suppress(Gap):
         ours, theirs = setting.scope.simplest(Condition(truth - 1)).value, setting.placed(claimed) - 1
         if all(
-            establishes(Condition(theirs * sign, relation), setting.domain.given(Condition(setting.placed(ours) * sign, relation)))
+            establishes(
+                Condition(theirs * sign, relation),
+                setting.domain.given(Condition(setting.placed(ours) * sign, relation)),
+            )
             for sign, relation in ((1, ">"), (-1, ">"), (1, "="))
         ):
             return Outcome(THRESHOLD, setting)
-    return Outcome(UNDECIDED, setting, reason="it is not ρ(FV⁻¹), but it could not be settled whether it crosses 1 at the same place")
+    return Outcome(
+        UNDECIDED,
+        setting,
+        reason="it is not ρ(FV⁻¹), but it could not be settled whether it crosses 1 at the same place",
+    )
 
 
 def _under_roots(setting: Setting, value: Rat) -> Rat:

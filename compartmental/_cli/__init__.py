@@ -23,7 +23,10 @@ def main() -> None:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     except (MemoryError, RecursionError):
-        print("error: the input is too large or too deeply nested.\n  Name its parts as definitions.", file=sys.stderr)
+        print(
+            "error: the input is too large or too deeply nested.\n  Name its parts as definitions.",
+            file=sys.stderr,
+        )
         sys.exit(2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 
 def new(file: Path, example: str) -> None:
-    examples = {path.stem: path for path in sorted((Path(__file__).parent.parent / "examples").glob("*.toml"))}
+    examples = {
+        path.stem: path for path in sorted((Path(__file__).parent.parent / "examples").glob("*.toml"))
+    }
     if example.lower() not in examples:
         raise InputError(f"there is no example {example}.", nearest(example, examples))
     if file.exists():
@@ -42,7 +44,12 @@ def _settings(settings: Sequence[str]) -> dict[str, Fraction]:
 
 
 def loaded(
-    model: Path, settings: Sequence[str] = (), table: Path | None = None, system: int | None = None, reduced: bool = False, proportions: bool = False
+    model: Path,
+    settings: Sequence[str] = (),
+    table: Path | None = None,
+    system: int | None = None,
+    reduced: bool = False,
+    proportions: bool = False,
 ) -> tuple[FlowGraph, list[Path]]:
     """The model as the options make it, and the files that were read for it."""
     graph = load_graph(model, system)
@@ -104,7 +111,13 @@ def derive(
             if output:
                 save(document, output, kind, inputs, fragment)
                 return
-    _emit(json.dumps(data, indent=2) + "\n" if kind == "json" else str(rendered(document, kind, None, fragment)[0]), output, inputs)
+    _emit(
+        json.dumps(data, indent=2) + "\n"
+        if kind == "json"
+        else str(rendered(document, kind, None, fragment)[0]),
+        output,
+        inputs,
+    )
 
 
 def typed_claims(texts: Sequence[str], of: str | None, at: str | None, given: Sequence[str]) -> list[Claim]:
@@ -112,7 +125,10 @@ def typed_claims(texts: Sequence[str], of: str | None, at: str | None, given: Se
 
     if not texts and (of or at or given):
         raise InputError("--of, --at and --given belong to a typed claim.", 'Add --claim "…".')
-    return [as_claim({"label": text, "of": of, "equals" if of else "holds": text, "at": at, "given": list(given)}) for text in texts]
+    return [
+        as_claim({"label": text, "of": of, "equals" if of else "holds": text, "at": at, "given": list(given)})
+        for text in texts
+    ]
 
 
 def check(
@@ -128,7 +144,9 @@ def check(
     if typed and model is None and files:
         model = files.pop(0)
     if not (files or typed) or (typed and model is None):
-        raise InputError("there is nothing to check.", 'Give a claims file or a document, or a model and --claim "R0 = …".')
+        raise InputError(
+            "there is nothing to check.", 'Give a claims file or a document, or a model and --claim "R0 = …".'
+        )
     inputs = [*files, *filter(None, [model])]
     if output:
         check_target(output, inputs)
@@ -155,7 +173,13 @@ def check(
 
 
 def simulate(
-    graph: FlowGraph, inputs: Sequence[Path], until: str, method: str, step: str | None, output: Path | None, language: str
+    graph: FlowGraph,
+    inputs: Sequence[Path],
+    until: str,
+    method: str,
+    step: str | None,
+    output: Path | None,
+    language: str,
 ) -> None:
     from .._api.simulation import save_trajectory, trajectory_csv
     from .._numeric import simulation
@@ -171,7 +195,9 @@ def simulate(
         sys.stdout.write(trajectory_csv(graph, path))
 
 
-def convert(graph: FlowGraph, inputs: Sequence[Path], output: Path, system: int | None, with_claims: bool) -> None:
+def convert(
+    graph: FlowGraph, inputs: Sequence[Path], output: Path, system: int | None, with_claims: bool
+) -> None:
     source = inputs[0]
     save_graph(graph, output, inputs)
     if with_claims and source.suffix.lower() in DOCUMENTS:

@@ -17,7 +17,13 @@ _SECONDS = click.FloatRange(0, min_open=True)
 _model = click.argument("model", type=_PATH)
 _output = click.option("-o", "--output", type=_PATH, metavar="FILE", help="Its ending sets the format.")
 _format = click.option("--format", "named", metavar="F", help="text, json, tex, pdf, html, md or docx.")
-_set = click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter's value, or a class's initial size.")
+_set = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A parameter's value, or a class's initial size.",
+)
 _table = click.option("--values", "table", type=_PATH, metavar="CSV", help="A table of parameter values.")
 _system = click.option("--system", type=int, metavar="N", help="Which of a document's systems, from 1.")
 _language = click.option("--lang", "language", default="en", metavar="en|id", help="English or Indonesian.")
@@ -36,7 +42,9 @@ class _Commands(click.Group):
             sys.exit(130)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, message="%(prog)s %(version)s")
 def app() -> None:
     """Exact algebra for compartmental epidemic models.
@@ -75,13 +83,21 @@ def new(file: Path, example: str) -> None:
 @_set
 @_table
 @_language
-@click.option("--timeout", type=_SECONDS, default=limits.SECONDS, metavar="S", help="Seconds for all the steps.")
+@click.option(
+    "--timeout", type=_SECONDS, default=limits.SECONDS, metavar="S", help="Seconds for all the steps."
+)
 @click.option("--fragment", is_flag=True, help="LaTeX to \\input, with no preamble.")
 @_reduced
 @_proportions
 @_system
 def derive(
-    output: Path | None, named: str | None, only: Sequence[str], language: str, timeout: float, fragment: bool, **source: Any
+    output: Path | None,
+    named: str | None,
+    only: Sequence[str],
+    language: str,
+    timeout: float,
+    fragment: bool,
+    **source: Any,
 ) -> None:
     """Derive equilibria, R0, stability and sensitivity.
 
@@ -106,7 +122,9 @@ def derive(
 @_set
 @_output
 @_format
-@click.option("--timeout", type=_SECONDS, default=limits.CLAIM_SECONDS, metavar="S", help="Seconds for each claim.")
+@click.option(
+    "--timeout", type=_SECONDS, default=limits.CLAIM_SECONDS, metavar="S", help="Seconds for each claim."
+)
 def check(texts: Sequence[str], of: str | None, at: str | None, given: Sequence[str], **options: Any) -> None:
     """Check claims, or the formulas of a thesis.
 
@@ -132,7 +150,9 @@ def check(texts: Sequence[str], of: str | None, at: str | None, given: Sequence[
 @_output
 @_language
 @_system
-def simulate(until: str, method: str, step: str | None, output: Path | None, language: str, **source: Any) -> None:
+def simulate(
+    until: str, method: str, step: str | None, output: Path | None, language: str, **source: Any
+) -> None:
     """Solve the equations in time, to CSV or to a figure.
 
     \b
@@ -147,10 +167,25 @@ def simulate(until: str, method: str, step: str | None, output: Path | None, lan
 @app.command()
 @_model
 @click.argument("kind")
-@click.option("-o", "--output", type=_PATH, required=True, metavar="FILE", help=".png, .pdf or .svg; .tex for the diagram.")
-@click.option("--parameter", "parameters", multiple=True, metavar="NAME", help="The parameter to vary; twice for threshold.")
+@click.option(
+    "-o",
+    "--output",
+    type=_PATH,
+    required=True,
+    metavar="FILE",
+    help=".png, .pdf or .svg; .tex for the diagram.",
+)
+@click.option(
+    "--parameter",
+    "parameters",
+    multiple=True,
+    metavar="NAME",
+    help="The parameter to vary; twice for threshold.",
+)
 @click.option("--class", "classes", multiple=True, metavar="NAME", help="A class to show; twice for phase.")
-@click.option("--value", "values", multiple=True, metavar="X", help="A value of the parameter, or an end of its axis.")
+@click.option(
+    "--value", "values", multiple=True, metavar="X", help="A value of the parameter, or an end of its axis."
+)
 @click.option("--until", metavar="T", help="The end time.")
 @_method
 @_step
@@ -171,7 +206,9 @@ def plot(kind: str, output: Path, language: str, **options: Any) -> None:
     from .._api.figures import figure_options, save_figure
     from . import actions
 
-    graph, inputs = actions.loaded(**{key: options.pop(key) for key in ("model", "settings", "table", "system")})
+    graph, inputs = actions.loaded(
+        **{key: options.pop(key) for key in ("model", "settings", "table", "system")}
+    )
     save_figure(Study(graph), kind, figure_options(**options), output, language, inputs)
 
 

@@ -53,7 +53,9 @@ def progress() -> Iterator[Callable[[str], None]]:
             if monotonic() - started > 2 and (live or current[0] != shown):
                 shown = current[0]
                 line = f"working on {shown[:50]} ({monotonic() - started:.0f} s)"
-                print(f"\r{line:<72}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+                print(
+                    f"\r{line:<72}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True
+                )
         if live and shown:
             print(f"\r{'':<72}\r", end="", file=sys.stderr, flush=True)
 

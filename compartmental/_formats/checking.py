@@ -25,7 +25,9 @@ class Checked:
 
 def model_of(listed: ClaimsFile, path: Path) -> FlowGraph:
     if listed.model is None or not listed.model.is_file():
-        problem = "it names no model." if listed.model is None else f"its model, {listed.model}, is not there."
+        problem = (
+            "it names no model." if listed.model is None else f"its model, {listed.model}, is not there."
+        )
         remedy = 'Write model = "model.toml" at the top, relative to this file, or give --model.'
         raise InputError(problem, remedy, file=str(path), line=listed.model_line)
     return load_graph(listed.model)
@@ -43,11 +45,19 @@ def check_file(
 
         return Checked(*check_document(path, graph, seconds, progress))
     if path.suffix.lower() in (*SBML, ".pdf", ".doc"):
-        raise InputError("this file holds no claims that can be read.", 'Give a claims file or a .tex, .md or .docx document; or add --claim "…" to a model.', file=str(path))
+        raise InputError(
+            "this file holds no claims that can be read.",
+            'Give a claims file or a .tex, .md or .docx document; or add --claim "…" to a model.',
+            file=str(path),
+        )
     listed = read_claims(path)
     graph = graph or model_of(listed, path).with_values(values or {})
     checker, findings = Checker(graph, seconds), []
     for claim in listed.claims:
         progress(claim.claim.label if isinstance(claim, Finding) else claim.label)
         findings.append(claim if isinstance(claim, Finding) else checker.check(claim))
-    return Checked(findings, [f"{graph.file}: warning: {w}" for w in graph.warnings], [listed.model] if listed.model else [])
+    return Checked(
+        findings,
+        [f"{graph.file}: warning: {w}" for w in graph.warnings],
+        [listed.model] if listed.model else [],
+    )

@@ -16,7 +16,20 @@ from .._notation.tree import Node
 from .model_file import formula_text
 from .toml_text import Number, Toml
 
-_KEYS = ("label", "of", "equals", "holds", "at", "regime", "given", "over", "values", "function", "expect", "note")
+_KEYS = (
+    "label",
+    "of",
+    "equals",
+    "holds",
+    "at",
+    "regime",
+    "given",
+    "over",
+    "values",
+    "function",
+    "expect",
+    "note",
+)
 
 
 @dataclass(frozen=True)
@@ -30,11 +43,16 @@ def as_claim(fields: Mapping[str, Any], **more: Any) -> Claim:
     """A claim from the keys of a claims file, or from the same arguments in Python."""
     found = {key: value for key, value in fields.items() if value is not None and key != "note"}
     if ("of" in found) != ("equals" in found) or ("of" in found) == ("holds" in found):
-        raise InputError("a claim needs either of and equals, or holds.", 'Write, say, of = "R0" and equals = "beta/gamma".')
+        raise InputError(
+            "a claim needs either of and equals, or holds.",
+            'Write, say, of = "R0" and equals = "beta/gamma".',
+        )
     if "at" in found:
         at = re.sub(r"[\s_‐-―−]+", "-", str(found["at"]).strip().lower())
         if at not in (DISEASE_FREE, ENDEMIC):
-            raise InputError(f"{found['at']!r} is not a kind of point.", 'Write at = "disease-free" or at = "endemic".')
+            raise InputError(
+                f"{found['at']!r} is not a kind of point.", 'Write at = "disease-free" or at = "endemic".'
+            )
         found["at"] = at
     if "expect" in found:
         found["expect"] = str(found["expect"]).strip().lower()
@@ -47,7 +65,9 @@ def as_claim(fields: Mapping[str, Any], **more: Any) -> Claim:
     if "values" in found:
         found["values"] = {str(name): as_number(x) for name, x in as_table(found["values"], "values").items()}
     if "over" in found:
-        found["over"] = tuple(name.strip() for item in as_list(found["over"], "over") for name in str(item).split(","))
+        found["over"] = tuple(
+            name.strip() for item in as_list(found["over"], "over") for name in str(item).split(",")
+        )
     found["given"] = tuple(as_list(found.get("given", []), "given"))
     return Claim(**found, **more)
 
@@ -59,7 +79,11 @@ def read_claims(path: Path) -> ClaimsFile:
         return located(toml.file, toml.line(*keys))
 
     if any(key.lower() in ("flows", "equations") for key in toml.tables):
-        raise InputError("this is a model, and holds no claims.", 'Check one against it with --claim "R0 = …".', file=toml.file)
+        raise InputError(
+            "this is a model, and holds no claims.",
+            'Check one against it with --claim "R0 = …".',
+            file=toml.file,
+        )
     tables = keyed(toml.tables, ("format", "title", "model", "where", "claim"), "a claims file", at)
     with at("format"):
         check_format(tables.get("format", FORMAT))
@@ -67,7 +91,12 @@ def read_claims(path: Path) -> ClaimsFile:
         where = as_table(tables.get("where", {}), "[where]")
     listed = tables.get("claim")
     if not isinstance(listed, list) or not listed:
-        raise InputError("there are no claims.", "Start each with a line [[claim]].", file=toml.file, line=toml.line("claim"))
+        raise InputError(
+            "there are no claims.",
+            "Start each with a line [[claim]].",
+            file=toml.file,
+            line=toml.line("claim"),
+        )
     claims: list[Claim | Finding] = []
     for i, table in enumerate(listed):
         with at("claim", i):
@@ -79,7 +108,9 @@ def read_claims(path: Path) -> ClaimsFile:
         try:
             claims.append(as_claim(fields, where=where, **place))
         except InputError as error:
-            claims.append(Finding(UNREAD, f"{error.problem} {error.remedy}", claim=Claim(str(fields["label"]), **place)))  # type: ignore[arg-type]
+            claims.append(
+                Finding(UNREAD, f"{error.problem} {error.remedy}", claim=Claim(str(fields["label"]), **place))
+            )  # type: ignore[arg-type]
     model = PureWindowsPath(str(tables["model"])).as_posix() if "model" in tables else None
     return ClaimsFile(path.parent / model if model else None, claims, toml.line("model"))
 
@@ -100,7 +131,9 @@ def claims_text(model: str, claims: Sequence[Claim]) -> str:
         for key in ("label", "of", "equals", "holds", "at", "regime", "function", "expect"):
             if getattr(claim, key) is not None:
                 table[key] = text(getattr(claim, key))
-        table.update({key: list(map(text, items)) for key in ("given", "over") if (items := getattr(claim, key))})
+        table.update(
+            {key: list(map(text, items)) for key in ("given", "over") if (items := getattr(claim, key))}
+        )
         if claim.values is not None:
             table["values"] = tomlkit.inline_table()
             table["values"].update({name: str(tree.exactly(x)) for name, x in claim.values.items()})

@@ -25,9 +25,13 @@ def read_bytes(path: Path) -> bytes:
         raise InputError("there is no such file.", "Check its name and folder.", file=str(path)) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"it cannot be read ({reason}).", "Check that it is a file.", file=str(path)) from None
+        raise InputError(
+            f"it cannot be read ({reason}).", "Check that it is a file.", file=str(path)
+        ) from None
     if len(data) > limits.FILE_BYTES:
-        raise InputError(f"files are limited to {limits.FILE_BYTES // 10**6} MB.", "Split it.", file=str(path))
+        raise InputError(
+            f"files are limited to {limits.FILE_BYTES // 10**6} MB.", "Split it.", file=str(path)
+        )
     return data
 
 
@@ -50,9 +54,13 @@ def read_text(path: Path) -> str:
 
 def check_target(path: Path, inputs: Iterable[str | Path] = ()) -> None:
     if path.exists() and any(Path(source).exists() and path.samefile(source) for source in inputs if source):
-        raise InputError("this is an input file, and is never overwritten.", "Choose another name.", file=str(path))
+        raise InputError(
+            "this is an input file, and is never overwritten.", "Choose another name.", file=str(path)
+        )
     if path.is_dir() or not path.parent.is_dir():
-        raise InputError("a file cannot be written there.", "Name a file in a folder that exists.", file=str(path))
+        raise InputError(
+            "a file cannot be written there.", "Name a file in a folder that exists.", file=str(path)
+        )
 
 
 def write_whole(path: Path, content: str | bytes, inputs: Iterable[str | Path] = ()) -> None:

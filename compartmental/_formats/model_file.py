@@ -32,10 +32,14 @@ def load_graph(path: Path, system: int | None = None) -> FlowGraph:
 
         return document_model(path, system)
     if ending in (".pdf", ".doc", ".xlsx", ".xls", ".odt"):
-        raise InputError(f"{ending} files cannot be read.", "Give a .toml, .tex, .md, .docx or SBML file.", file=str(path))
+        raise InputError(
+            f"{ending} files cannot be read.", "Give a .toml, .tex, .md, .docx or SBML file.", file=str(path)
+        )
     toml = Toml(path)
     if any(key.lower() == "claim" for key in toml.tables):
-        raise InputError("this is a claims file, not a model.", "Give it to compartmental check.", file=str(path))
+        raise InputError(
+            "this is a claims file, not a model.", "Give it to compartmental check.", file=str(path)
+        )
     return declare(toml.tables, str(path), toml.line)
 
 
@@ -47,7 +51,11 @@ def save_graph(graph: FlowGraph, path: Path, inputs: Iterable[str | Path] = ()) 
     elif path.suffix.lower() == ".toml":
         write_whole(path, model_text(graph), inputs)
     else:
-        raise InputError("a model cannot be written in this format.", "End the name in .toml, or in .xml for SBML.", file=str(path))
+        raise InputError(
+            "a model cannot be written in this format.",
+            "End the name in .toml, or in .xml for SBML.",
+            file=str(path),
+        )
 
 
 def formula_text(node: Node) -> str:
@@ -59,7 +67,11 @@ def model_text(graph: FlowGraph) -> str:
     import tomlkit
 
     def number(node: Node) -> Any:
-        return tomlkit.value(str(node)) if node.op == "num" and node.text[0] != "." and len(node.text) < 18 else formula_text(node)
+        return (
+            tomlkit.value(str(node))
+            if node.op == "num" and node.text[0] != "." and len(node.text) < 18
+            else formula_text(node)
+        )
 
     document = tomlkit.document()
     document["format"] = FORMAT
@@ -82,7 +94,9 @@ def model_text(graph: FlowGraph) -> str:
             entry["value"] = number(tree.exactly(parameter.value))
         if parameter.range != POSITIVE:
             entry["range"] = str(parameter.range)
-        entry.update({key: text for key in ("description", "unit", "source") if (text := getattr(parameter, key))})
+        entry.update(
+            {key: text for key in ("description", "unit", "source") if (text := getattr(parameter, key))}
+        )
         parameters[name] = entry["value"] if list(entry) == ["value"] else entry
     document["parameters"] = parameters
     if graph.initial:

@@ -28,12 +28,16 @@ def libsbml() -> Any:
     try:
         import libsbml as library
     except ImportError:
-        raise InputError("SBML files need the sbml extra.", 'In the project\'s folder, run: pip install ".[sbml]"') from None
+        raise InputError(
+            "SBML files need the sbml extra.", 'In the project\'s folder, run: pip install ".[sbml]"'
+        ) from None
     return library
 
 
 def _refuse(what: str, remedy: str, element: Any = None) -> InputError:
-    return InputError(f"SBML {what} are not supported.", remedy, line=element.getLine() if element is not None else 0)
+    return InputError(
+        f"SBML {what} are not supported.", remedy, line=element.getLine() if element is not None else 0
+    )
 
 
 def _number(value: float) -> Node:
@@ -54,10 +58,18 @@ def read_sbml(path: Path) -> FlowGraph:
             if depth > 3 * limits.NESTING:
                 raise too_deep()
         document = sbml.readSBMLFromString('<?xml version="1.0" encoding="UTF-8"?>' + text)
-        errors = [e for e in map(document.getError, range(document.getNumErrors())) if e.isFatal() or (e.isError() and e.isXML())]
+        errors = [
+            e
+            for e in map(document.getError, range(document.getNumErrors()))
+            if e.isFatal() or (e.isError() and e.isXML())
+        ]
         if errors or document.getModel() is None:
             problem = " ".join(errors[0].getShortMessage().split()) if errors else "it holds no model"
-            raise InputError(f"this is not valid SBML ({problem}).", "Export it again.", line=errors[0].getLine() if errors else 0)
+            raise InputError(
+                f"this is not valid SBML ({problem}).",
+                "Export it again.",
+                line=errors[0].getLine() if errors else 0,
+            )
         return declare(_Reader(sbml, document.getModel()).tables(), str(path))
 
 
@@ -65,13 +77,25 @@ class _Reader:
     def __init__(self, sbml: Any, model: Any) -> None:
         self.sbml, self.model = sbml, model
         self.work = 0
-        ids = {e.getId() for listed in (model.species, model.parameters, model.compartments, model.reactions) for e in listed}
+        ids = {
+            e.getId()
+            for listed in (model.species, model.parameters, model.compartments, model.reactions)
+            for e in listed
+        }
         self.taken = set(ids)
-        self.renamed = {name: self.fresh(name.strip("_") or "x") for name in sorted(ids) if name.startswith("_") or name == TIME}
+        self.renamed = {
+            name: self.fresh(name.strip("_") or "x")
+            for name in sorted(ids)
+            if name.startswith("_") or name == TIME
+        }
         self.ruled = {rule.getVariable(): rule for rule in model.rules}
         self.assigned = {a.getSymbol(): a for a in model.initial_assignments}
         changing = self.ruled.keys() | self.assigned.keys()
-        self.units = {c.getId() for c in model.compartments if c.getId() not in changing and (not c.isSetSize() or c.getSize() == 1)}
+        self.units = {
+            c.getId()
+            for c in model.compartments
+            if c.getId() not in changing and (not c.isSetSize() or c.getSize() == 1)
+        }
 
     def fresh(self, name: str) -> str:
         name = name if name[0].isalpha() else f"x{name}"
@@ -100,11 +124,23 @@ class _Reader:
         if kind == sbml.AST_RATIONAL:
             return tree.div(tree.num(math_.getNumerator()), tree.num(math_.getDenominator()))
         if math_.isNumber() or kind in (sbml.AST_CONSTANT_PI, sbml.AST_NAME_AVOGADRO):
-            return _number(float(f"{math_.getMantissa()!r}e{math_.getExponent()}") if kind == sbml.AST_REAL_E else math_.getValue())
+            return _number(
+                float(f"{math_.getMantissa()!r}e{math_.getExponent()}")
+                if kind == sbml.AST_REAL_E
+                else math_.getValue()
+            )
         if kind in (sbml.AST_NAME, sbml.AST_NAME_TIME, sbml.AST_CONSTANT_E):
-            return local.get(name) or self.symbol(name) if kind == sbml.AST_NAME else tree.sym(TIME) if kind == sbml.AST_NAME_TIME else tree.call("exp", tree.ONE)
+            return (
+                local.get(name) or self.symbol(name)
+                if kind == sbml.AST_NAME
+                else tree.sym(TIME)
+                if kind == sbml.AST_NAME_TIME
+                else tree.call("exp", tree.ONE)
+            )
         if kind == sbml.AST_FUNCTION and (function := self.model.getFunctionDefinition(name)) is not None:
-            bound = {function.getArgument(i).getName(): a for i, a in enumerate(args[: function.getNumArguments()])}
+            bound = {
+                function.getArgument(i).getName(): a for i, a in enumerate(args[: function.getNumArguments()])
+            }
             self.work += sum(a.leaves for a in args)
             return self.formula(function.getBody(), bound, depth + 5)
         if kind in (sbml.AST_PLUS, sbml.AST_TIMES):
@@ -126,7 +162,9 @@ class _Reader:
             return tree.tuple_of(args)
         if name == "piecewise" and args:
             return _cases(args)
-        if (name in ("exp", "ln", "abs", "sin", "cos", "tanh") and len(args) == 1) or (name in ("min", "max") and len(args) > 1):
+        if (name in ("exp", "ln", "abs", "sin", "cos", "tanh") and len(args) == 1) or (
+            name in ("min", "max") and len(args) > 1
+        ):
             return tree.call("log" if name == "ln" else name, *args)
         raise _refuse(f"formulas with {name or 'this operator'}", "Rewrite the rate without it.")
 
@@ -140,7 +178,11 @@ class _Reader:
         size, amounts = self.symbol(element.getCompartment()), element.getHasOnlySubstanceUnits()
         if element.isSetInitialAmount():
             return tree.div(_number(element.getInitialAmount()), tree.ONE if amounts else size)
-        return tree.mul([_number(element.getInitialConcentration()), size if amounts else tree.ONE]) if element.isSetInitialConcentration() else None
+        return (
+            tree.mul([_number(element.getInitialConcentration()), size if amounts else tree.ONE])
+            if element.isSetInitialConcentration()
+            else None
+        )
 
     def tables(self) -> dict[str, Any]:
         model = self.model
@@ -153,13 +195,19 @@ class _Reader:
         terms: dict[str, list[Node]] = {}
         definitions, starts = {}, {}
         for element in (*model.species, *model.parameters, *model.compartments):
-            identifier, name, rule = element.getId(), self.name(element.getId()), self.ruled.get(element.getId())
+            identifier, name, rule = (
+                element.getId(),
+                self.name(element.getId()),
+                self.ruled.get(element.getId()),
+            )
             with located("", element.getLine()):
                 if rule is not None and rule.isAssignment():
                     definitions[name] = self.formula(rule.getMath())
                 elif identifier not in self.units:
                     starts[name] = self.start(element)
-                    reacts = element.getElementName() == "species" and not (element.getBoundaryCondition() or element.getConstant())
+                    reacts = element.getElementName() == "species" and not (
+                        element.getBoundaryCondition() or element.getConstant()
+                    )
                     if rule is not None or reacts:
                         terms[name] = [self.formula(rule.getMath())] if rule is not None else []
         for reaction in model.reactions:
@@ -177,58 +225,91 @@ class _Reader:
             else:
                 parameters[name] = _parameter(start)
         initial = {name: starts[name] for name in terms if starts[name]}
-        used, pending = set(), [s for f in (*equations.values(), *filter(None, initial.values())) for s in f.symbols]
+        used, pending = (
+            set(),
+            [s for f in (*equations.values(), *filter(None, initial.values())) for s in f.symbols],
+        )
         for name in pending:
             pending += definitions[name].symbols if name in definitions and name not in used else []
             used.add(name)
         extras = self.extras()
         for name, fields in extras.pop("parameters", {}).items():
             parameters.get(name, {}).update(fields)
-        titles = {self.name(s.getId()): s.getName() for s in model.species if self.name(s.getId()) in terms and s.getName() not in ("", s.getId())}
+        titles = {
+            self.name(s.getId()): s.getName()
+            for s in model.species
+            if self.name(s.getId()) in terms and s.getName() not in ("", s.getId())
+        }
         return {
             "title": model.getName() or model.getId(), "equations": equations, "initial": initial, "classes": titles,
             "definitions": {n: f for n, f in definitions.items() if n in used or extras},
             "parameters": {n: p for n, p in parameters.items() if n in used or extras}, **extras,
         }  # fmt: skip
 
-    def add_reaction(self, reaction: Any, terms: dict[str, list[Node]], starts: dict[str, Node | None], definitions: dict[str, Node]) -> None:
+    def add_reaction(
+        self,
+        reaction: Any,
+        terms: dict[str, list[Node]],
+        starts: dict[str, Node | None],
+        definitions: dict[str, Node],
+    ) -> None:
         law, model = reaction.getKineticLaw(), self.model
         if law is None or (reaction.isSetFast() and reaction.getFast()):
             raise _refuse("reactions that are fast, or have no kinetic law,", "Give each an ordinary rate.")
         local = {}
         for parameter in (law.getParameter(i) for i in range(law.getNumParameters())):
             name = self.fresh(f"{parameter.getId()}_{reaction.getId()}".strip("_"))
-            local[parameter.getId()], starts[name] = tree.sym(name), None if math.isnan(parameter.getValue()) else _number(parameter.getValue())
+            local[parameter.getId()], starts[name] = (
+                tree.sym(name),
+                None if math.isnan(parameter.getValue()) else _number(parameter.getValue()),
+            )
         rate = definitions[self.name(reaction.getId())] = self.formula(law.getMath(), local)
         net: dict[str, Fraction] = {}
         for sign, references in ((-1, reaction.reactants), (1, reaction.products)):
             for reference in references:
-                if reference.isSetStoichiometryMath() or reference.getId() in self.ruled.keys() | self.assigned.keys():
+                if (
+                    reference.isSetStoichiometryMath()
+                    or reference.getId() in self.ruled.keys() | self.assigned.keys()
+                ):
                     raise _refuse("stoichiometries given by formulas", "Put the factor into the rate.")
                 amount = reference.getStoichiometry()
-                net[reference.getSpecies()] = net.get(reference.getSpecies(), Fraction(0)) + sign * Fraction(repr(1.0 if math.isnan(amount) else amount))
+                net[reference.getSpecies()] = net.get(reference.getSpecies(), Fraction(0)) + sign * Fraction(
+                    repr(1.0 if math.isnan(amount) else amount)
+                )
         for identifier, amount in net.items():
             species = model.getSpecies(identifier)
             if species is None:
-                raise InputError(f"the species {identifier} is not declared.", "Add it to the list of species.")
+                raise InputError(
+                    f"the species {identifier} is not declared.", "Add it to the list of species."
+                )
             if amount and self.name(identifier) in terms and identifier not in self.ruled:
                 if species.getCompartment() in self.ruled and not species.getHasOnlySubstanceUnits():
-                    raise _refuse("concentrations in compartments of changing size", "Use amounts for these species.")
+                    raise _refuse(
+                        "concentrations in compartments of changing size", "Use amounts for these species."
+                    )
                 factor = species.getConversionFactor() or model.getConversionFactor()
-                size = tree.ONE if species.getHasOnlySubstanceUnits() else self.symbol(species.getCompartment())
+                size = (
+                    tree.ONE if species.getHasOnlySubstanceUnits() else self.symbol(species.getCompartment())
+                )
                 change = tree.mul([tree.exactly(amount), *([self.symbol(factor)] if factor else []), rate])
                 terms[self.name(identifier)].append(tree.div(change, size))
 
     def extras(self) -> dict[str, Any]:
         """What our own export keeps in an annotation, as SBML has no place for it."""
         annotation = self.model.getAnnotation()
-        for child in (annotation.getChild(i) for i in range(annotation.getNumChildren())) if annotation is not None else ():
+        for child in (
+            (annotation.getChild(i) for i in range(annotation.getNumChildren()))
+            if annotation is not None
+            else ()
+        ):
             if child.getURI() == NAMESPACE:
                 try:
                     found = json.loads(child.getAttrValue("tables"))
                     return {key: dict(v) if key == "parameters" else v for key, v in found.items()}
                 except (ValueError, TypeError, AttributeError):
-                    raise InputError("its compartmental annotation is damaged.", "Remove that annotation.") from None
+                    raise InputError(
+                        "its compartmental annotation is damaged.", "Remove that annotation."
+                    ) from None
         return {}
 
 
@@ -256,4 +337,6 @@ def _at_time_zero(formula: Node, known: dict[str, Node]) -> Node:
 
 def _parameter(start: Node | None) -> dict[str, Any]:
     value = None if start is None else read_number(str(start))
-    return {"value": value} | ({} if value is None or value > 0 else {"range": NONNEGATIVE if value == 0 else REAL})
+    return {"value": value} | (
+        {} if value is None or value > 0 else {"range": NONNEGATIVE if value == 0 else REAL}
+    )

@@ -30,11 +30,17 @@ def _mathml(node: Node, timed: bool) -> str:
         case "num":
             return f"<cn>{float(node.text)!r}</cn>"
         case "rel":
-            tests = [f"<apply><{_OPERATORS[link.text]}/>{''.join(_mathml(a, timed) for a in link.args)}</apply>" for link in tree.links(node)]
+            tests = [
+                f"<apply><{_OPERATORS[link.text]}/>{''.join(_mathml(a, timed) for a in link.args)}</apply>"
+                for link in tree.links(node)
+            ]
             return f"<apply><and/>{''.join(tests)}</apply>" if tests[1:] else tests[0]
         case "cases":
             tags = ["piece" if case.args[1:] else "otherwise" for case in node.args]
-            pieces = [f"<{tag}>{''.join(_mathml(a, timed) for a in case.args)}</{tag}>" for tag, case in zip(tags, node.args, strict=True)]
+            pieces = [
+                f"<{tag}>{''.join(_mathml(a, timed) for a in case.args)}</{tag}>"
+                for tag, case in zip(tags, node.args, strict=True)
+            ]
             return f"<piecewise>{''.join(pieces)}</piecewise>"
     word = node.text or node.op
     return f"<apply><{'root' if word == 'sqrt' else _OPERATORS.get(word, word)}/>{inner}</apply>"
@@ -42,11 +48,22 @@ def _mathml(node: Node, timed: bool) -> str:
 
 def _extras(graph: FlowGraph) -> dict[str, Any]:
     parameters = {
-        name: {key: str(value) for key in ("range", "description", "unit", "source") if (value := getattr(p, key)) not in ("", POSITIVE)}
+        name: {
+            key: str(value)
+            for key in ("range", "description", "unit", "source")
+            if (value := getattr(p, key)) not in ("", POSITIVE)
+        }
         for name, p in graph.parameters.items()
     }
-    extras: dict[str, Any] = {"source": graph.source, "assume": list(map(str, graph.assume)), "parameters": parameters}
-    extras |= {key: {n: formula_text(f) for n, f in getattr(graph, key).items()} for key in ("new_infections", "disease_free")}
+    extras: dict[str, Any] = {
+        "source": graph.source,
+        "assume": list(map(str, graph.assume)),
+        "parameters": parameters,
+    }
+    extras |= {
+        key: {n: formula_text(f) for n, f in getattr(graph, key).items()}
+        for key in ("new_infections", "disease_free")
+    }
     return extras | ({} if graph.infected is None else {"infected": list(graph.infected)})
 
 
@@ -54,7 +71,9 @@ def sbml_text(graph: FlowGraph) -> str:
     sbml = libsbml()
     taken = {*graph.equations, *graph.parameters, *graph.definitions}
     for name in (n for n in taken if not n.isascii()):
-        raise InputError(f"SBML does not allow the name {name}.", "Use unaccented letters, digits and underscores.")
+        raise InputError(
+            f"SBML does not allow the name {name}.", "Use unaccented letters, digits and underscores."
+        )
 
     def fresh(name: str) -> str:
         while name in taken:
@@ -62,7 +81,9 @@ def sbml_text(graph: FlowGraph) -> str:
         return name
 
     def math(node: Node) -> Any:
-        return sbml.readMathMLFromString(f'<math xmlns="http://www.w3.org/1998/Math/MathML">{_mathml(node, graph.depends_on_time)}</math>')
+        return sbml.readMathMLFromString(
+            f'<math xmlns="http://www.w3.org/1998/Math/MathML">{_mathml(node, graph.depends_on_time)}</math>'
+        )
 
     def assign(name: str, node: Node, set_value: Any) -> None:
         """A short decimal as a value; anything else exactly, as an initial assignment."""
@@ -77,7 +98,9 @@ def sbml_text(graph: FlowGraph) -> str:
     document = sbml.SBMLDocument(3, 2)
     model = document.createModel()
     model.setName(graph.title)
-    model.setAnnotation(f'<annotation><model xmlns="{NAMESPACE}" tables={quoteattr(json.dumps(_extras(graph)))}/></annotation>')
+    model.setAnnotation(
+        f'<annotation><model xmlns="{NAMESPACE}" tables={quoteattr(json.dumps(_extras(graph)))}/></annotation>'
+    )
     place = model.createCompartment()
     place.setId(fresh("population"))
     place.setSize(1)
@@ -112,7 +135,9 @@ def sbml_text(graph: FlowGraph) -> str:
                 reference.setSpecies(end)
                 reference.setStoichiometry(1)
                 reference.setConstant(True)
-        for name in (s for s in flow.rate.symbols if s in graph.equations and s not in (flow.source, flow.target)):
+        for name in (
+            s for s in flow.rate.symbols if s in graph.equations and s not in (flow.source, flow.target)
+        ):
             reaction.createModifier().setSpecies(name)
         reaction.createKineticLaw().setMath(math(flow.rate))
     return str(sbml.writeSBMLToString(document))

@@ -19,7 +19,10 @@ _PIECE = re.compile(
     re.DOTALL,
 )
 _ESCAPE = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[nt](?![a-z])|\s*\n)|(\\)')
-_TOKEN = re.compile(r'''\'\'\'.*?\'\'\'|""".*?"""|'[^'\n]*'|"(?:[^"\\\n]|\\.)*"|\#[^\n]*|[\[\]{}=,\n]|[^\s\[\]{}=,\#"']+''', re.DOTALL)
+_TOKEN = re.compile(
+    r'''\'\'\'.*?\'\'\'|""".*?"""|'[^'\n]*'|"(?:[^"\\\n]|\\.)*"|\#[^\n]*|[\[\]{}=,\n]|[^\s\[\]{}=,\#"']+''',
+    re.DOTALL,
+)
 
 
 class Number(str):
@@ -45,7 +48,9 @@ class Toml:
         self.text = _PIECE.sub(_mended, read_text(path))
         self._lines: dict[tuple[object, ...], int] | None = None
         try:
-            self.tables: dict[str, Any] = tomllib.loads(self.text, parse_float=lambda s: Number(s.replace("_", "")))
+            self.tables: dict[str, Any] = tomllib.loads(
+                self.text, parse_float=lambda s: Number(s.replace("_", ""))
+            )
         except RecursionError:
             raise InputError("its brackets are nested too deeply.", "Check them.", file=self.file) from None
         except ValueError as error:
@@ -56,7 +61,9 @@ class Toml:
         lines = self.text.split("\n")
         number = int(place[1]) if place and place[1] else len(self.text.rstrip().split("\n"))
         line = lines[number - 1]
-        remedy = 'Put formulas and text in quotes, and a comma after each item of a list: "S -> I : beta*S*I",'
+        remedy = (
+            'Put formulas and text in quotes, and a comma after each item of a list: "S -> I : beta*S*I",'
+        )
         if re.search(r"=\s*-?\d+,\d", line):
             remedy = 'Write a decimal point, or put the number in quotes: "0,05".'
         elif "overwrite" in message or "twice" in message:
@@ -69,7 +76,9 @@ class Toml:
         """The line of a key or list item, or of the nearest thing that holds it."""
         if self._lines is None:
             self._lines = self._index()
-        key = tuple(p if isinstance(p, int) else str(p).lower() if i == 0 else str(p) for i, p in enumerate(path))
+        key = tuple(
+            p if isinstance(p, int) else str(p).lower() if i == 0 else str(p) for i, p in enumerate(path)
+        )
         return next((self._lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self._lines), 0)
 
     def _index(self) -> dict[tuple[object, ...], int]:

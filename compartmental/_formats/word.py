@@ -19,13 +19,20 @@ def _pandoc(arguments: list[str], given: bytes, folder: str | None = None) -> by
 
         program = pypandoc.get_pandoc_path()
     except (ImportError, OSError):
-        raise InputError("Word files need the word extra.", 'In the project\'s folder, run: pip install ".[word]"') from None
+        raise InputError(
+            "Word files need the word extra.", 'In the project\'s folder, run: pip install ".[word]"'
+        ) from None
     try:
-        run = subprocess.run([program, *arguments], input=given, capture_output=True, cwd=folder, timeout=120, check=False)
+        run = subprocess.run(
+            [program, *arguments], input=given, capture_output=True, cwd=folder, timeout=120, check=False
+        )
     except subprocess.TimeoutExpired:
         raise InputError("pandoc did not finish in two minutes.", "Split the document.") from None
     if run.returncode:
-        raise InputError(f"pandoc failed: {run.stderr.decode(errors='replace')[:200].strip()}", "Save the document again as .docx.")
+        raise InputError(
+            f"pandoc failed: {run.stderr.decode(errors='replace')[:200].strip()}",
+            "Save the document again as .docx.",
+        )
     return run.stdout
 
 
@@ -38,12 +45,18 @@ def word_to_markdown(path: Path) -> str:
     except zipfile.BadZipFile:
         raise InputError("this is not a Word file.", "Save it from Word as .docx.", file=str(path)) from None
     plain = "markdown-simple_tables-multiline_tables-grid_tables-smart"
-    return _pandoc(["--sandbox", "--from=docx", f"--to={plain}", "--wrap=none"], data).decode().replace("\r", "")
+    return (
+        _pandoc(["--sandbox", "--from=docx", f"--to={plain}", "--wrap=none"], data).decode().replace("\r", "")
+    )
 
 
 def markdown_to_word(text: str, files: Mapping[str, bytes]) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
-        _pandoc(["--from=markdown-raw_tex-raw_html-smart-yaml_metadata_block", "--output=report.docx"], text.encode(), folder)
+        _pandoc(
+            ["--from=markdown-raw_tex-raw_html-smart-yaml_metadata_block", "--output=report.docx"],
+            text.encode(),
+            folder,
+        )
         return Path(folder, "report.docx").read_bytes()

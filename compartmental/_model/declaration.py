@@ -30,12 +30,16 @@ KEYS = (
 )  # fmt: skip
 _FLOW = re.compile(r"([^:]*?)(?:-+>|=>|\\to\b|\\rightarrow\b)([^:]*):(.*)", re.DOTALL)
 _DERIVATIVE = re.compile(r"d\s*(.+?)\s*/\s*dt|(.+?)'|\\dot\s*\{(.+)\}|\\frac\{d(.+)\}\{dt\}")
-_NOT_ORDINARY = re.compile(r"\bD\s*(?:_\S+?)?\^|\^\s*\{?\\?alpha\}?\s*\S*\s*(?:/|\}\{)\s*dt|caputo", re.IGNORECASE)
+_NOT_ORDINARY = re.compile(
+    r"\bD\s*(?:_\S+?)?\^|\^\s*\{?\\?alpha\}?\s*\S*\s*(?:/|\}\{)\s*dt|caputo", re.IGNORECASE
+)
 _RANGE = re.compile(r"\s*([\[(\]])(.+?)(?:;|,\s|,(?=[^,]*$))(.+)([\])\[])\s*")
 Lines = Callable[..., int]
 
 
-def keyed(table: object, known: Iterable[str], what: str, place: Callable[[str], AbstractContextManager[None]]) -> dict[str, Any]:
+def keyed(
+    table: object, known: Iterable[str], what: str, place: Callable[[str], AbstractContextManager[None]]
+) -> dict[str, Any]:
     """A table whose keys are among `known`, in any letter case."""
     found: dict[str, Any] = {}
     for key, value in as_table(table, what).items():
@@ -51,7 +55,9 @@ def keyed(table: object, known: Iterable[str], what: str, place: Callable[[str],
 
 def as_table(value: object, what: str) -> Mapping[Any, Any]:
     if not isinstance(value, Mapping):
-        raise InputError(f"{what} must be a table.", "Write its heading in [brackets], then name = value lines.")
+        raise InputError(
+            f"{what} must be a table.", "Write its heading in [brackets], then name = value lines."
+        )
     return value
 
 
@@ -71,7 +77,10 @@ def as_number(value: object) -> Fraction:
 
 def check_format(version: object) -> None:
     if str(version) != str(FORMAT):
-        raise InputError(f"format {version} is not one that this version reads.", "Upgrade compartmental, or write format = 1.")
+        raise InputError(
+            f"format {version} is not one that this version reads.",
+            "Upgrade compartmental, or write format = 1.",
+        )
 
 
 def as_range(value: object) -> Interval:
@@ -108,7 +117,9 @@ class _Declaration:
         for key, value in table.items():
             with self.at(section, key):
                 text = re.sub(r"\([\w\s,]*\)", "", normalised(str(key))).strip()
-                if str(key).lower() in ("flows", "infected", "assume", "title") and isinstance(value, list | str):
+                if str(key).lower() in ("flows", "infected", "assume", "title") and isinstance(
+                    value, list | str
+                ):
                     raise InputError(f"{key} stands under [{section}].", "Move it above the first [heading].")
                 if section == "equations" and _NOT_ORDINARY.search(text):
                     raise InputError(
@@ -126,7 +137,11 @@ class _Declaration:
 
     def formula(self, value: object, *path: object) -> Node:
         with self.at(*path):
-            if path[0] != "assume" and isinstance(value, str) and re.search(r"\bD\s*(?:_\S+?)?\^\{?\\alpha", value):
+            if (
+                path[0] != "assume"
+                and isinstance(value, str)
+                and re.search(r"\bD\s*(?:_\S+?)?\^\{?\\alpha", value)
+            ):
                 raise InputError("fractional derivatives are not supported.", "Give the ordinary system.")
             node = to_node(value, self.vocabulary)
             inner = [n for n in node.rewritten(lambda n: tree.ONE if n.op == "cases" else None).walk()]
@@ -140,7 +155,9 @@ class _Declaration:
     def compartment(self, spelling: object, compartments: Iterable[str]) -> str:
         name = Vocabulary(compartments).find(read_name(str(spelling).strip()))
         if name is None:
-            raise InputError(f"{spelling} is not a class of this model.", nearest(str(spelling), compartments))
+            raise InputError(
+                f"{spelling} is not a class of this model.", nearest(str(spelling), compartments)
+            )
         return name
 
     def by_class(self, section: str, compartments: list[str]) -> dict[str, tuple[Any, Any]]:
@@ -167,7 +184,9 @@ class _Declaration:
                 sources = [seen.resolve(read_name(s.strip()), False) for s in left.split(",")] if left else []
                 target = seen.resolve(read_name(right), False) if right else None
                 if sources == ([target] if target else []):
-                    raise InputError("this flow goes nowhere.", "Name two different ends; an empty one is the outside.")
+                    raise InputError(
+                        "this flow goes nowhere.", "Name two different ends; an empty one is the outside."
+                    )
                 found.append((sources, target, pieces[2]))
         return found
 
@@ -188,17 +207,27 @@ class _Declaration:
             check_format(tables.get("format", FORMAT))
         arrows, written = self.arrows(), self.entries("equations")
         if bool(arrows) == bool(written):
-            problem = "both flows and equations are given." if arrows else "there are no flows and no equations."
+            problem = (
+                "both flows and equations are given." if arrows else "there are no flows and no equations."
+            )
             raise InputError(problem, 'Give either flows = ["S -> I : beta*S*I", …] or an [equations] table.')
         ends = [name for sources, target, _ in arrows for name in (*sources, target) if name and name != EACH]
         compartments = list(dict.fromkeys(ends or written))
         if len(compartments) > limits.CLASSES:
-            raise InputError(f"a model is limited to {limits.CLASSES} classes.", "Merge some, or study a part.")
+            raise InputError(
+                f"a model is limited to {limits.CLASSES} classes.", "Merge some, or study a part."
+            )
         declared, defined = self.entries("parameters"), self.entries("definitions")
-        for section, entries, others in (("parameters", declared, [*compartments, *defined]), ("definitions", defined, compartments)):
+        for section, entries, others in (
+            ("parameters", declared, [*compartments, *defined]),
+            ("definitions", defined, compartments),
+        ):
             for name in entries.keys() & others:
                 with self.at(section, entries[name][0]):
-                    raise InputError(f"{name} is already a class or a definition.", "Rename one, or put a starting size under [initial].")
+                    raise InputError(
+                        f"{name} is already a class or a definition.",
+                        "Rename one, or put a starting size under [initial].",
+                    )
         functions = self.vocabulary.functions
         self.vocabulary = Vocabulary(declared, [*compartments, *defined], is_open=True)
         self.vocabulary.functions = functions
@@ -206,14 +235,28 @@ class _Declaration:
         flows = [flow for i, arrow in enumerate(arrows) for flow in self.flows(i, *arrow, compartments)]
         equations = self.formulas("equations", written) or {c: _balance(c, flows) for c in compartments}
         with self.at("infected"):
-            listed = [s for item in as_list(tables.get("infected", []), "infected") for s in str(item).split(",")]
+            listed = [
+                s for item in as_list(tables.get("infected", []), "infected") for s in str(item).split(",")
+            ]
             infected = tuple(dict.fromkeys(self.compartment(name, compartments) for name in listed))
-        formulas = {s: self.formulas(s, self.by_class(s, compartments)) for s in ("new_infections", "disease_free", "initial")}
-        assume = [self.formula(a, "assume", i) for i, a in enumerate(as_list(tables.get("assume", []), "assume"))]
-        rates = [*(f.rate for f in flows), *equations.values(), *definitions.values(), *formulas["disease_free"].values()]
+        formulas = {
+            s: self.formulas(s, self.by_class(s, compartments))
+            for s in ("new_infections", "disease_free", "initial")
+        }
+        assume = [
+            self.formula(a, "assume", i) for i, a in enumerate(as_list(tables.get("assume", []), "assume"))
+        ]
+        rates = [
+            *(f.rate for f in flows),
+            *equations.values(),
+            *definitions.values(),
+            *formulas["disease_free"].values(),
+        ]
         used = dict.fromkeys(name for formula in rates for name in formula.symbols)
         parameters = {name: self.parameter(name, *entry) for name, entry in declared.items()}
-        parameters |= {n: Parameter() for n in used if n not in {*parameters, *compartments, *definitions, TIME}}
+        parameters |= {
+            n: Parameter() for n in used if n not in {*parameters, *compartments, *definitions, TIME}
+        }
         graph = FlowGraph(
             equations, tuple(flows), parameters, definitions,
             infected=infected if "infected" in tables else None,
@@ -225,39 +268,57 @@ class _Declaration:
         used |= dict.fromkeys(name for formula in formulas["initial"].values() for name in formula.symbols)
         return completed(replace(graph, warnings=tuple(_slips(graph, declared, used))), self.at)
 
-    def flows(self, i: int, sources: list[str], target: str | None, rate: object, compartments: list[str]) -> list[Flow]:
+    def flows(
+        self, i: int, sources: list[str], target: str | None, rate: object, compartments: list[str]
+    ) -> list[Flow]:
         shared = sources == [EACH] or len(sources) > 1
         if shared:
             self.vocabulary.add(EACH)
         node = self.formula(rate, "flows", i)
         if shared != (EACH in node.symbols):
             with self.at("flows", i):
-                raise InputError("a flow out of several classes, and no other, uses the word each.", 'Write "each -> : mu*each".')
+                raise InputError(
+                    "a flow out of several classes, and no other, uses the word each.",
+                    'Write "each -> : mu*each".',
+                )
         names = [c for c in compartments if c != target] if sources == [EACH] else sources
-        return [Flow(s, target, node.replacing({EACH: tree.sym(s)})) for s in names] or [Flow(None, target, node)]
+        return [Flow(s, target, node.replacing({EACH: tree.sym(s)})) for s in names] or [
+            Flow(None, target, node)
+        ]
 
-    def in_order(self, definitions: dict[str, Node], entries: Mapping[str, tuple[Any, Any]]) -> dict[str, Node]:
-        needs = {name: [s for s in formula.symbols if s in definitions] for name, formula in definitions.items()}
+    def in_order(
+        self, definitions: dict[str, Node], entries: Mapping[str, tuple[Any, Any]]
+    ) -> dict[str, Node]:
+        needs = {
+            name: [s for s in formula.symbols if s in definitions] for name, formula in definitions.items()
+        }
         try:
             order = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
             cycle = error.args[1][::-1]
             with self.at("definitions", entries[cycle[0]][0]):
-                raise InputError(f"the definitions are circular: {' uses '.join(cycle)}.", "Write one of them out in parameters and classes.") from None
+                raise InputError(
+                    f"the definitions are circular: {' uses '.join(cycle)}.",
+                    "Write one of them out in parameters and classes.",
+                ) from None
         return {name: definitions[name] for name in order}
 
 
 def _balance(name: str, flows: list[Flow]) -> Node:
     def is_linear(flow: Flow) -> bool:
-        return flow.rate.op == "mul" and flow.rate.args[-1] == tree.sym(name) and not ends.intersection(
-            s for a in flow.rate.args[:-1] for s in a.symbols
+        return (
+            flow.rate.op == "mul"
+            and flow.rate.args[-1] == tree.sym(name)
+            and not ends.intersection(s for a in flow.rate.args[:-1] for s in a.symbols)
         )
 
     ends = {end for f in flows for end in (f.source, f.target)}
     leaving = [f for f in flows if f.source == name]
     linear = [f.rate for f in leaving if is_linear(f)]
     losses = [*(f.rate for f in leaving if not is_linear(f)), gathered(linear)]
-    return tree.add([*(f.rate for f in flows if f.target == name), *(tree.neg(r) for r in losses if r != tree.ZERO)])
+    return tree.add(
+        [*(f.rate for f in flows if f.target == name), *(tree.neg(r) for r in losses if r != tree.ZERO)]
+    )
 
 
 def _slips(graph: FlowGraph, declared: Mapping[str, object], used: Mapping[str, None]) -> list[str]:
@@ -268,13 +329,24 @@ def _slips(graph: FlowGraph, declared: Mapping[str, object], used: Mapping[str, 
     for name in unused:
         from difflib import get_close_matches
 
-        twins = [n for n in undeclared if n.lower() == name.lower()] or get_close_matches(name, undeclared, 1, 0.6)
+        twins = [n for n in undeclared if n.lower() == name.lower()] or get_close_matches(
+            name, undeclared, 1, 0.6
+        )
         found.append(
-            f"{name} is declared but not used" + (f", while {twins[0]} is used but not declared. A typo?" if twins else ".")
+            f"{name} is declared but not used"
+            + (f", while {twins[0]} is used but not declared. A typo?" if twins else ".")
         )
     for name in undeclared:
-        if parts(name)[2] in ("star", "zero") or (name == "e" and any(n.op == "pow" and n.args[0].text == "e" for f in graph.equations.values() for n in f.walk())):
-            found.append(f"{name} is read as an ordinary parameter." + (" Write exp(…) for the exponential." if name == "e" else ""))
+        if parts(name)[2] in ("star", "zero") or (
+            name == "e"
+            and any(
+                n.op == "pow" and n.args[0].text == "e" for f in graph.equations.values() for n in f.walk()
+            )
+        ):
+            found.append(
+                f"{name} is read as an ordinary parameter."
+                + (" Write exp(…) for the exponential." if name == "e" else "")
+            )
         elif (twin := name.swapcase()) in graph.equations and declared:
             found.append(f"{name} is not declared and is read as a parameter. Is it the class {twin}?")
     if graph.initial and (missing := [c for c in graph.compartments if c not in graph.initial]):

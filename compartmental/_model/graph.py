@@ -92,7 +92,9 @@ class FlowGraph:
                 if value < 0:
                     raise InputError(f"the initial value of {name} is negative.", "Give a size of 0 or more.")
             elif name is None:
-                raise InputError(f"{spelling} is not a parameter of this model.", nearest(spelling, parameters))
+                raise InputError(
+                    f"{spelling} is not a parameter of this model.", nearest(spelling, parameters)
+                )
             else:
                 parameters[name] = in_range(name, replace(parameters[name], value=value))
         changed = replace(self, parameters=parameters, initial=initial)
@@ -106,7 +108,13 @@ class FlowGraph:
 def in_range(name: str, parameter: Parameter) -> Parameter:
     value, interval = parameter.value, parameter.range
     if value is not None and not interval.holds(value):
-        wider = "(-inf, inf)" if value < 0 else "[0, inf)" if interval.high is None else f"[0, {max(value, interval.high)}]"
+        wider = (
+            "(-inf, inf)"
+            if value < 0
+            else "[0, inf)"
+            if interval.high is None
+            else f"[0, {max(value, interval.high)}]"
+        )
         raise InputError(
             f"{name} = {exactly(value)} is outside its range {interval}.",
             f'Change the value, or widen the range: {name} = {{ value = {exactly(value)}, range = "{wider}" }}',

@@ -36,7 +36,9 @@ def with_sums_named(system: System, value: Rat, mark: str = "") -> Rat:
     for name in (n for n in system.graph.definitions if n in system.graph.varying):
         meaning = system.value(tree.sym(name))
         if meaning.size > 1 and meaning == total(map(variable, meaning.free)) and meaning.free <= value.free:
-            trials = [value.subs({n: variable(n) + variable(name + mark) - meaning}) for n in sorted(meaning.free)]
+            trials = [
+                value.subs({n: variable(n) + variable(name + mark) - meaning}) for n in sorted(meaning.free)
+            ]
             value = min([value, *trials], key=lambda t: t.size)
     return value
 
@@ -101,7 +103,9 @@ def within_totals(system: System, J: list[list[Rat]]) -> list[list[Rat]]:
 
     def entry(row: list[Rat], name: str) -> Rat:
         laws = ((t.weights, list(t.weights)[-1]) for t in system.conserved)
-        return row[index[name]] - total(row[index[last]] * (w[name] / w[last]) for w, last in laws if name in w)
+        return row[index[name]] - total(
+            row[index[last]] * (w[name] / w[last]) for w, last in laws if name in w
+        )
 
     return [[entry(J[index[i]], j) for j in kept] for i in kept] if system.conserved else J
 
@@ -110,7 +114,9 @@ def reduced(graph: FlowGraph) -> FlowGraph:
     """The model without the classes that feed nothing back. A conserved total becomes a parameter."""
     system = System(graph)
     kept = feedback_classes(system)
-    totals = [t for t in system.conserved if t.name in graph.definitions and not t.weights.keys() <= set(kept)]
+    totals = [
+        t for t in system.conserved if t.name in graph.definitions and not t.weights.keys() <= set(kept)
+    ]
     tables = _tables(graph)
     tables["parameters"] |= {t.name: {"value": _value(system, t.name)} for t in totals}
     definitions = {n: f for n, f in graph.definitions.items() if n not in tables["parameters"]}
@@ -134,11 +140,15 @@ def in_proportions(graph: FlowGraph) -> FlowGraph:
     """The system for x = X/N. By the quotient rule x' = X'/N - x·N'/N, also where N varies."""
     system = System(graph)
     if len(system.branches) > 1:
-        raise InputError("a piecewise model cannot be rescaled.", "Its switch depends on the size of the population.")
+        raise InputError(
+            "a piecewise model cannot be rescaled.", "Its switch depends on the size of the population."
+        )
     branch, shares = system.branches[0], {}
     groups = [members for members in system.populations if len(members) > 1]
     for name in (name for members in groups for name in members):
-        shares[name] = system.names.fresh(name.lower() if name.lower() != name else f"{name}_p", numbered=False)
+        shares[name] = system.names.fresh(
+            name.lower() if name.lower() != name else f"{name}_p", numbered=False
+        )
     sizes = {system.total(members).name: members for members in groups}
     size_of = {name: size for size, members in sizes.items() for name in members}
     growth = {size: total(branch.rates[name] for name in members) for size, members in sizes.items()}
@@ -153,7 +163,9 @@ def in_proportions(graph: FlowGraph) -> FlowGraph:
         change = [rescale(term) for term in terms]
         if name in shares:
             size = variable(size_of[name])
-            change = [t / size for t in change] + [-variable(shares[name]) * rescale(growth[size_of[name]]) / size]
+            change = [t / size for t in change] + [
+                -variable(shares[name]) * rescale(growth[size_of[name]]) / size
+            ]
         rates[shares.get(name, name)] = change
     used = frozenset().union(*(t.free for terms in rates.values() for t in terms))
     tables = _tables(graph)
@@ -167,7 +179,9 @@ def in_proportions(graph: FlowGraph) -> FlowGraph:
     if graph.initial:
         start = {name: graph.initial.get(name, tree.ZERO) for name in graph.compartments}
         sums = {size: tree.add(start[name] for name in members) for size, members in sizes.items()}
-        ratios = {shares.get(n, n): tree.div(f, sums[size_of[n]]) if n in shares else f for n, f in start.items()}
+        ratios = {
+            shares.get(n, n): tree.div(f, sums[size_of[n]]) if n in shares else f for n, f in start.items()
+        }
         tables["initial"] = {n: write(system.value(f)) for n, f in (ratios | sums).items() if n in rates}
     if graph.infected is not None:
         tables["infected"] = [shares.get(name, name) for name in graph.infected]
@@ -193,4 +207,9 @@ def _value(system: System, name: str) -> Fraction | None:
 
 def _tables(graph: FlowGraph) -> dict[str, Any]:
     parameters = {name: vars(parameter) for name, parameter in graph.parameters.items()}
-    return {"title": graph.title, "source": graph.source, "parameters": parameters, "assume": list(graph.assume)}
+    return {
+        "title": graph.title,
+        "source": graph.source,
+        "parameters": parameters,
+        "assume": list(graph.assume),
+    }

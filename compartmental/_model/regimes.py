@@ -47,7 +47,9 @@ def opaque(node: Node) -> Node | None:
     """Cases as an unknown function of their parts, for work that does not look inside."""
     if node.op != "cases":
         return None
-    pieces = [p for case in node.args for part in case.args for p in (part.args if part.op == "rel" else [part])]
+    pieces = [
+        p for case in node.args for part in case.args for p in (part.args if part.op == "rel" else [part])
+    ]
     return tree.call("cases", *(p.rewritten(opaque) for p in pieces))
 
 
@@ -66,7 +68,11 @@ def regimes(graph: FlowGraph) -> list[tuple[tuple[Node, ...], Choice | None]]:
         return not any(c.value.free <= point.keys() and c.at(point) is False for c in conditions)
 
     for switch in switches:
-        found = [((*held, *more), picks | {switch: piece}) for held, picks in found for more, piece in _pieces(switch)]
+        found = [
+            ((*held, *more), picks | {switch: piece})
+            for held, picks in found
+            for more, piece in _pieces(switch)
+        ]
         found = [(tuple(dict.fromkeys(held)), picks) for held, picks in found if is_possible(held)]
         if len(found) > limits.REGIMES:
             raise Gap("too_many_regimes", limit=limits.REGIMES)
@@ -83,7 +89,11 @@ def _picking(picks: dict[Node, Node]) -> Choice:
 
 
 def _is_switch(node: Node, graph: FlowGraph) -> bool:
-    bends = node.op == "call" and node.text in ("min", "max", "abs") and bool(graph.varying.intersection(node.symbols))
+    bends = (
+        node.op == "call"
+        and node.text in ("min", "max", "abs")
+        and bool(graph.varying.intersection(node.symbols))
+    )
     return bends or node.op == "cases"
 
 
@@ -92,7 +102,9 @@ def _pieces(switch: Node) -> Iterator[tuple[list[Node], Node]]:
         earlier: list[Node] = []
         for case in switch.args:
             # 0 < I is taken to hold at I = 0 too, where authors leave the rate unstated.
-            own = [c for condition in case.args[1:] for c in tree.links(condition) if not _is_floor(c, switch)]
+            own = [
+                c for condition in case.args[1:] for c in tree.links(condition) if not _is_floor(c, switch)
+            ]
             yield (own if case.args[1:] else list(earlier)), case.args[0]
             if len(own) == 1 and own[0].text in _OPPOSITE:
                 earlier.append(Node("rel", own[0].args, _OPPOSITE[own[0].text]))
@@ -107,5 +119,12 @@ def _pieces(switch: Node) -> Iterator[tuple[list[Node], Node]]:
 
 
 def _is_floor(link: Node, switch: Node) -> bool:
-    has_own_case = any(c.op == "rel" and c.text in ("=", "<=") and c.args[1] == tree.ZERO for c in switch.walk())
-    return link.args[0] == tree.ZERO and link.text in ("<", "<=") and link.args[1].op == "sym" and not has_own_case
+    has_own_case = any(
+        c.op == "rel" and c.text in ("=", "<=") and c.args[1] == tree.ZERO for c in switch.walk()
+    )
+    return (
+        link.args[0] == tree.ZERO
+        and link.text in ("<", "<=")
+        and link.args[1].op == "sym"
+        and not has_own_case
+    )

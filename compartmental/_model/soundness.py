@@ -31,16 +31,25 @@ def completed(graph: FlowGraph, at: Place) -> FlowGraph:
         except Undefined:
             raise InputError(f"{node} divides by zero.", "Check its denominators.") from None
         except Gap:
-            raise InputError("this formula is too large to work with.", "Check its powers and its definitions.") from None
+            raise InputError(
+                "this formula is too large to work with.", "Check its powers and its definitions."
+            ) from None
 
     with time_limit(20), precision():
         for section in ("definitions", "new_infections", "disease_free", "initial", "equations"):
-            for name, formula in getattr(graph, section).items() if graph.by_equations or section != "equations" else ():
+            for name, formula in (
+                getattr(graph, section).items() if graph.by_equations or section != "equations" else ()
+            ):
                 with at(section, name):
                     _check_names(graph, formula, fixed=section in ("disease_free", "initial"))
                     size = value(formula)
-                    if section == "initial" and sign_at(size, {n: exact(x) for n, x in graph.values.items()}) == -1:
-                        raise InputError(f"the initial value of {name} is negative.", "Give a size of 0 or more.")
+                    if (
+                        section == "initial"
+                        and sign_at(size, {n: exact(x) for n, x in graph.values.items()}) == -1
+                    ):
+                        raise InputError(
+                            f"the initial value of {name} is negative.", "Give a size of 0 or more."
+                        )
         warnings = list(graph.warnings)
         for i, flow in enumerate(graph.flows):
             with at("flows", i):
@@ -75,13 +84,17 @@ def _check_assumption(graph: FlowGraph, assumption: Node, value: Callable[[Node]
     point = {name: exact(x) for name, x in graph.values.items()}
     for condition in to_conditions(assumption, value):
         if condition.value.free <= point.keys() and condition.at(point) is False:
-            raise InputError(f"the parameter values break the assumption {assumption}.", "Change one or the other.")
+            raise InputError(
+                f"the parameter values break the assumption {assumption}.", "Change one or the other."
+            )
 
 
 def _check_names(graph: FlowGraph, formula: Node, fixed: bool) -> None:
     known = [*graph.parameters, *graph.equations, *graph.definitions]
     for name in formula.symbols:
         if fixed and name in graph.varying:
-            raise InputError(f"{name} changes with time, so it cannot stand here.", "Use parameters and numbers.")
+            raise InputError(
+                f"{name} changes with time, so it cannot stand here.", "Use parameters and numbers."
+            )
         if name not in known and (fixed or not graph.depends_on_time):
             raise InputError(f"the symbol {name} is not known.", nearest(name, known))

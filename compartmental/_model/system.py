@@ -18,7 +18,7 @@ from .._notation import tree
 from .._notation.meaning import to_conditions
 from .._notation.names import parts
 from .._notation.tree import Node
-from .graph import Flow, FlowGraph
+from .graph import FlowGraph
 from .regimes import Choice, Expander, regimes
 from .terms import is_complement
 from .totals import Weights, conservation_laws, populations
@@ -76,7 +76,9 @@ class System:
         self.graph, self.compartments = graph, graph.compartments
         self.states = frozenset(self.compartments)
         self._ranges = {n: p.range for n, p in graph.parameters.items() if p.range != POSITIVE}
-        self.names = Abbreviations([*graph.parameters, *graph.equations, *graph.definitions, "R0"], self._ranges)
+        self.names = Abbreviations(
+            [*graph.parameters, *graph.equations, *graph.definitions, "R0"], self._ranges
+        )
         self.point: dict[str, Number] = {name: exact(value) for name, value in graph.values.items()}
         self.totals: dict[str, Total] = {}  # those whose value is a constant of the formulas
         self._sums: dict[frozenset[tuple[str, Fraction]], Total] = {}
@@ -86,9 +88,13 @@ class System:
         self.value = branches[0].value
         self.domain = Domain(self._ranges, [c for a in graph.assume for c in to_conditions(a, self.value)])
         if len(branches) == 1:  # its conditions, if any, are on the parameters
-            self.domain = self.domain.given(*(c for c in branches[0].conditions if not c.value.free & self.states))
+            self.domain = self.domain.given(
+                *(c for c in branches[0].conditions if not c.value.free & self.states)
+            )
         self.assumptions += self.domain.conditions
-        self.branches = [b for b in branches if len(branches) < 3 or not self.domain.given(*b.conditions).is_empty()]
+        self.branches = [
+            b for b in branches if len(branches) < 3 or not self.domain.given(*b.conditions).is_empty()
+        ]
         self.kept = self._name_definitions()
         self._assume_rates_positive()
 
@@ -157,8 +163,12 @@ class System:
         # Shares of one inflow, as (1 - p)Λ and pΛ, are born into one population.
         births = [(f.target, rate) for f, rate in self.branches[0].flows if f.target and not f.source]
         shares = [(a, x, b, y) for a, x in births[:12] for b, y in births[:12] if a < b and x.free & y.free]
-        twins = [{a: Fraction(1), b: Fraction(1)} for a, x, b, y in shares if (x + y).size < max(x.size, y.size)]
-        return populations(self.compartments, self.graph.flows, [*(t.weights for t in self.conserved), *twins])
+        twins = [
+            {a: Fraction(1), b: Fraction(1)} for a, x, b, y in shares if (x + y).size < max(x.size, y.size)
+        ]
+        return populations(
+            self.compartments, self.graph.flows, [*(t.weights for t in self.conserved), *twins]
+        )
 
     def total(self, weights: Mapping[str, Fraction] | Iterable[str]) -> Total:
         """The sum with a name: the author's, if there is a definition of it."""
@@ -181,7 +191,9 @@ class System:
         if min(found.weights.values()) < 0:
             self._ranges[found.name] = REAL
         if self.graph.initial:
-            size = found.sum.subs({c: self.value(self.graph.initial.get(c, tree.ZERO)) for c in found.weights})
+            size = found.sum.subs(
+                {c: self.value(self.graph.initial.get(c, tree.ZERO)) for c in found.weights}
+            )
             if size.free <= self.point.keys():
                 self.point[found.name] = evaluate(size, self.point)
         return found
@@ -191,7 +203,9 @@ class System:
         listed = list(values)
         missing = sorted(frozenset().union(*map(self.names.roots, listed)) - self.point.keys() - self.states)
         if missing:
-            raise Gap("no_initial" if set(missing) <= self.totals.keys() else "no_values", names=", ".join(missing))
+            raise Gap(
+                "no_initial" if set(missing) <= self.totals.keys() else "no_values", names=", ".join(missing)
+            )
         return self.names.completed(self.point, listed)
 
     def zeros(self, names: Iterable[str]) -> dict[str, Rat]:

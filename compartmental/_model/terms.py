@@ -48,7 +48,9 @@ def signed_terms(node: Node, varying: Collection[str], definitions: Mapping[str,
             return [part]
         factors = [f for a in part.args for f in (a.args if a.op == "mul" else [a])]
         contact = sum(map(varies, factors)) > 1
-        choices = [[f] if is_complement(f, varying) and (contact or not varies(f)) else apart(f) for f in factors]
+        choices = [
+            [f] if is_complement(f, varying) and (contact or not varies(f)) else apart(f) for f in factors
+        ]
         terms = [tree.mul(choice) for choice in islice(product(*choices), _MOST_TERMS + 1)]
         return terms if len(terms) <= _MOST_TERMS else [tree.mul(factors)]
 
@@ -92,7 +94,9 @@ def flows_of(
     flows += [Flow(t.owner, None, t.node) for terms_ in losses.values() for t in terms_]
     flows += [Flow(None, t.owner, t.node) for terms_ in gains.values() for t in terms_]
     order = {name: i for i, name in enumerate(equations)}
-    flows.sort(key=lambda f: (f.target is None, order.get(f.source or f.target or "", 0), f.source is not None))
+    flows.sort(
+        key=lambda f: (f.target is None, order.get(f.source or f.target or "", 0), f.source is not None)
+    )
     return flows, list(_strays(losses, gains))
 
 
@@ -130,7 +134,11 @@ def _one_minus(share: Node) -> Node:
 
 def _factors(node: Node) -> list[Node]:
     if node.op == "div":
-        return [*_factors(node.args[0]), tree.div(tree.ONE, node.args[1])] if node.args[0] != tree.ONE else [node]
+        return (
+            [*_factors(node.args[0]), tree.div(tree.ONE, node.args[1])]
+            if node.args[0] != tree.ONE
+            else [node]
+        )
     return [f for a in node.args for f in _factors(a)] if node.op == "mul" else [node]
 
 

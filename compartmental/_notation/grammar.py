@@ -143,7 +143,9 @@ def parse(tokens: Sequence[Token], end: int) -> Node:
         remedy = "Check the brackets and the operators here."
         if error.token.type in ("OPERAND", "FUNCTION", "_OPEN"):
             remedy = "Write * between factors, as in beta*S*I."
-        raise Misread("this cannot follow what comes before it.", remedy, error.token.start_pos or 0) from None
+        raise Misread(
+            "this cannot follow what comes before it.", remedy, error.token.start_pos or 0
+        ) from None
     return node
 
 

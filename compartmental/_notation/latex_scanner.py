@@ -12,7 +12,9 @@ from .names import FUNCTIONS, GREEK, LETTER_NAMES
 from .scanning import Scanner
 from .tree import Node
 
-_FONT = r"(?:math(?:cal|scr|frak|bf|it|rm|sf|bb|normal)|boldsymbol|bm|pmb|text(?:it|rm|bf)?|operatorname|mbox)"
+_FONT = (
+    r"(?:math(?:cal|scr|frak|bf|it|rm|sf|bb|normal)|boldsymbol|bm|pmb|text(?:it|rm|bf)?|operatorname|mbox)"
+)
 _IGNORED = re.compile(
     r"\\(?:[,;:! ]|(?:q?quad|displaystyle|textstyle|nonumber|notag|limits|allowbreak|[bB]igg?[lr]?)(?![a-zA-Z]))"
     r"|\\(?:left|right)(?![a-zA-Z])\.?|\\(?:hspace|label|tag|phantom)\*?\{[^{}]*\}|~|\{\}"
@@ -25,9 +27,18 @@ _IN_FONT = re.compile(
     rf"\\{_FONT}\s*(?:\{{\s*(\\?[a-zA-Z]+)\s*\}}|(?<=\s)([a-zA-Z])|(\\[a-zA-Z]+))|\{{\s*\\(?:cal|rm|bf|it)\s+([a-zA-Z]+)\s*\}}"
     r"|\{\s*(\\?[a-zA-Z]+)\s*\}(?=\s*_)"
 )
-_ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "tilde": "tilde", "widetilde": "tilde"}
+_ACCENTS = {
+    "bar": "bar",
+    "overline": "bar",
+    "hat": "hat",
+    "widehat": "hat",
+    "tilde": "tilde",
+    "widetilde": "tilde",
+}
 _STAR = r"(?:\*|\\ast(?![a-z])|\\star(?![a-z]))"
-_MARK = re.compile(rf"\s*\^\s*(?:\{{\s*({_STAR}\s*{_STAR})\s*\}}|(\{{\s*{_STAR}\s*\}}|{_STAR})|(\{{\s*(?:0|\\circ)\s*\}}|0|\\circ))|(')")
+_MARK = re.compile(
+    rf"\s*\^\s*(?:\{{\s*({_STAR}\s*{_STAR})\s*\}}|(\{{\s*{_STAR}\s*\}}|{_STAR})|(\{{\s*(?:0|\\circ)\s*\}}|0|\\circ))|(')"
+)
 _SUBSCRIPT = re.compile(r"\s*_\s*")
 _RAISED = re.compile(r"\s*\^")
 _OPERATORS = {
@@ -36,7 +47,9 @@ _OPERATORS = {
     "equiv": ("REL", "="), "lt": ("REL", "<"), "gt": ("REL", ">"), "ne": ("REL", "!="), "neq": ("REL", "!="),
     **dict.fromkeys(("le", "leq", "leqslant"), ("REL", "<=")), **dict.fromkeys(("ge", "geq", "geqslant"), ("REL", ">=")),
 }  # fmt: skip
-_STRUCTURE = re.compile(r"\\begin\s*\{[^{}]*\}|\\end\s*\{[^{}]*\}|\\\\(?:\s*\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?|\\.|[{}&]")
+_STRUCTURE = re.compile(
+    r"\\begin\s*\{[^{}]*\}|\\end\s*\{[^{}]*\}|\\\\(?:\s*\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?|\\.|[{}&]"
+)
 _WORDS = re.compile(r"\\(?:text|mbox|textrm|mathrm)\s*\{[\s,]*[^\W\d]{2,}[\w\s]*\}")
 _ELSE = re.compile(r"otherwise|else|lain|otro|sinon|contr", re.IGNORECASE)
 
@@ -145,7 +158,11 @@ class LatexScanner(Scanner):
         elif word == "sqrt":
             index = self.match(re.compile(r"\s*\[\s*([1-9]\d?)\s*\]"))
             node, echo = self.argument()
-            root = Node("pow", (node, tree.div(tree.ONE, tree.num(int(index[1]))))) if index else tree.call("sqrt", node)
+            root = (
+                Node("pow", (node, tree.div(tree.ONE, tree.num(int(index[1])))))
+                if index
+                else tree.call("sqrt", node)
+            )
             self.operand(root, start, rf"\sqrt{index[0] if index else ''}{{{echo}}}")
         elif word in FUNCTIONS:
             self.emit("FUNCTION", FUNCTIONS[word], start, r"\ln" if word == "log" else f"\\{word}")
@@ -282,7 +299,9 @@ class LatexScanner(Scanner):
                     self.position = cell
                     return [row for row in rows if any(self.text[a:b].strip() for a, b in row)]
                 rows += [] if piece == "&" else [[]]
-            depth += (piece == "{" or piece.startswith("\\begin")) - (piece == "}" or piece.startswith("\\end"))
+            depth += (piece == "{" or piece.startswith("\\begin")) - (
+                piece == "}" or piece.startswith("\\end")
+            )
         self.fail("this environment is never ended.", "Add its \\end.", start)
 
     def case(self, row: list[tuple[int, int]]) -> Node:

@@ -43,7 +43,9 @@ def to_rat(node: Node, meaning: Callable[[str], Rat | None] | None = None, ring:
             case "call":
                 arguments = [value(a) for a in node.args]
                 return root(arguments[0]) if node.text == "sqrt" else atom(node.text, *arguments)
-        what = {"rel": "a comparison", "pm": "±", "mp": "∓", "cases": "a list of cases"}.get(node.op, f"a {node.op}")
+        what = {"rel": "a comparison", "pm": "±", "mp": "∓", "cases": "a list of cases"}.get(
+            node.op, f"a {node.op}"
+        )
         raise InputError(f"{what} stands where one value belongs.", "Write a single formula here.")
 
     return value(node)
@@ -63,6 +65,7 @@ def _raised(base: Rat, exponent: Rat) -> Rat:
 
 def to_matrix(node: Node, value: Callable[[Node], Rat]) -> Matrix:
     """A matrix, a tuple of tuples, a scalar multiple or a product of them; one value is 1 × 1."""
+
     def has_matrix(part: Node) -> bool:
         return part.op in ("matrix", "tuple") or (part.op != "call" and any(map(has_matrix, part.args)))
 
@@ -89,5 +92,7 @@ def to_conditions(node: Node, value: Callable[[Node], Rat]) -> list[Condition]:
     if node.op == "tuple":
         return [condition for item in node.args for condition in to_conditions(item, value)]
     if node.op != "rel":
-        raise InputError(f"{node} is not an equation or an inequality.", "Compare two formulas, as in R0 > 1.")
+        raise InputError(
+            f"{node} is not an equation or an inequality.", "Compare two formulas, as in R0 > 1."
+        )
     return [Condition.comparing(value(link.args[0]), link.text, value(link.args[1])) for link in links(node)]

@@ -11,9 +11,49 @@ from .._base.errors import InputError, nearest
 
 GREEK = dict(
     zip(
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
-        "phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega vartheta varrho "
-        "varsigma varpi ell varepsilon varphi".split(),
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "delta",
+            "epsilon",
+            "zeta",
+            "eta",
+            "theta",
+            "iota",
+            "kappa",
+            "lambda",
+            "mu",
+            "nu",
+            "xi",
+            "pi",
+            "rho",
+            "sigma",
+            "tau",
+            "upsilon",
+            "phi",
+            "chi",
+            "psi",
+            "omega",
+            "Gamma",
+            "Delta",
+            "Theta",
+            "Lambda",
+            "Xi",
+            "Pi",
+            "Sigma",
+            "Upsilon",
+            "Phi",
+            "Psi",
+            "Omega",
+            "vartheta",
+            "varrho",
+            "varsigma",
+            "varpi",
+            "ell",
+            "varepsilon",
+            "varphi",
+        ],
         "αβγδεζηθικλμνξπρστυϕχψωΓΔΘΛΞΠΣΥΦΨΩϑϱςϖℓɛφ",
         strict=True,
     )
@@ -27,7 +67,18 @@ _TYPED = str.maketrans(
     dict.fromkeys("−–—‐‑﹣", "-")
     | dict.fromkeys("×·⋅∗∙•", "*")
     | dict.fromkeys("\u200b\u200c\u200d\ufeff\u00ad\u2061\u2062", "")
-    | {"÷": "/", "∕": "/", "⁄": "/", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "’": "'", "′": "'"}
+    | {
+        "÷": "/",
+        "∕": "/",
+        "⁄": "/",
+        "≤": "<=",
+        "⩽": "<=",
+        "≥": ">=",
+        "⩾": ">=",
+        "≠": "!=",
+        "’": "'",
+        "′": "'",
+    }
     | {"→": "->", "⟶": "->", "∆": "Δ", "√": "sqrt"}
 )
 # What Python and TOML make of \alpha, \beta, \frac, \nu, \rho, \theta and \varphi in plain quotes.
@@ -78,7 +129,9 @@ def unmarked(name: str) -> str:
 class Vocabulary:
     """The names that a formula may use. An open one takes in new names as they come."""
 
-    def __init__(self, names: Iterable[str] = (), varying: Iterable[str] = (), *, is_open: bool = False) -> None:
+    def __init__(
+        self, names: Iterable[str] = (), varying: Iterable[str] = (), *, is_open: bool = False
+    ) -> None:
         self.names: dict[str, None] = {}
         self.varying = set(varying)  # those that may be written S(t), S^* or S^0
         self.functions: set[str] = set()  # those that are written with their arguments, as T(I)

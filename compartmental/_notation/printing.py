@@ -161,7 +161,9 @@ class Latex(Plain):
 
     def mul(self, node: Node) -> str:
         texts = [self.at_least(3, a) for a in node.args]
-        return " ".join(rf"\cdot {t}" if i and _needs_dot(node.args[i - 1], t) else t for i, t in enumerate(texts))
+        return " ".join(
+            rf"\cdot {t}" if i and _needs_dot(node.args[i - 1], t) else t for i, t in enumerate(texts)
+        )
 
     def div(self, node: Node) -> str:
         return rf"\frac{{{self(node.args[0])}}}{{{self(node.args[1])}}}"
@@ -207,7 +209,9 @@ def _letters(word: str) -> str:
     import unicodedata
 
     bare = unicodedata.normalize("NFKD", word)
-    return "".join(c if c.isascii() and c.isalnum() else "" if unicodedata.combining(c) else r"\_" for c in bare)
+    return "".join(
+        c if c.isascii() and c.isalnum() else "" if unicodedata.combining(c) else r"\_" for c in bare
+    )
 
 
 def _word(word: str, longest_italic: int) -> str:

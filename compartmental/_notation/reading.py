@@ -28,7 +28,8 @@ def read(text: str, vocabulary: Vocabulary, *, latex: bool = False) -> Node:
 def _read(text: str, vocabulary: Vocabulary, latex: bool) -> tuple[Node, Scanner]:
     if len(text) > limits.FORMULA_CHARACTERS:
         raise InputError(
-            f"a formula is limited to {limits.FORMULA_CHARACTERS} characters.", "Name its parts as definitions."
+            f"a formula is limited to {limits.FORMULA_CHARACTERS} characters.",
+            "Name its parts as definitions.",
         )
     text = normalised(f"${text}$" if latex else text).strip()
     kind = LatexScanner if is_latex(text) else PlainScanner
@@ -77,7 +78,9 @@ def read_number(text: str, decimal_comma: bool | None = None) -> Fraction:
     vocabulary.decimal_comma = decimal_comma
     node = read(re.sub(r"(?<=\d)\s*[xX]\s*(?=10\s*\^)", "*", text), vocabulary)
     if node.symbols:
-        raise InputError(f"{text!r} is not a number.", "Give a number; a formula belongs under [definitions].")
+        raise InputError(
+            f"{text!r} is not a number.", "Give a number; a formula belongs under [definitions]."
+        )
     try:
         with precision():
             value = evaluate(to_rat(node), {})
@@ -93,7 +96,9 @@ def explicit_pieces(text: str, vocabulary: Vocabulary) -> list[tuple[Node, str]]
     assert isinstance(scanner, LatexScanner)
     runs = [run for tokens in (scanner.tokens, *scanner.cells) for run in _values(tokens)]
     echoes = ["".join(token.echo for token in run) for run in runs]
-    return [(parse(run, 0), echo) for run, echo in zip(runs, echoes, strict=True) if run[1:] or run[0].value.args]
+    return [
+        (parse(run, 0), echo) for run, echo in zip(runs, echoes, strict=True) if run[1:] or run[0].value.args
+    ]
 
 
 def _values(tokens: list[Token]) -> Iterator[list[Token]]:

@@ -54,7 +54,9 @@ class Scanner:
             if character.isspace():
                 self.position += 1
             elif not (self.special(start) or self.number(start) or self.punctuation(start)):
-                raise Misread(f"the character {character!r} has no meaning here.", "Remove or retype it.", start)
+                raise Misread(
+                    f"the character {character!r} has no meaning here.", "Remove or retype it.", start
+                )
         if self.brackets:
             raise Misread("this bracket is never closed.", "Add its partner.", self.brackets[-1][1])
         return self.tokens
@@ -105,7 +107,9 @@ class Scanner:
         if len(digits) > limits.DIGITS // 2:
             raise Misread("this number has too many digits.", "Round it.", start)
         mantissa, _, power = digits.partition("e")
-        self.operand(Node("num", text=digits), start, rf"({mantissa}\cdot 10^{{{power}}})" if power else digits)
+        self.operand(
+            Node("num", text=digits), start, rf"({mantissa}\cdot 10^{{{power}}})" if power else digits
+        )
         return True
 
     def _is_decimal(self, whole: str, comma: re.Match[str]) -> bool:

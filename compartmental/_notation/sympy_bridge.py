@@ -37,7 +37,9 @@ def to_sympy(node: Node, known: Mapping[str, Expr] | None = None) -> Expr:
                 return sp.Pow(*args)
             case "call" if node.text in ("max", "min"):
                 # SymPy would compare every pair of arguments, for minutes.
-                return getattr(sp, node.text.capitalize())(*args, evaluate=len(args) <= 3 and node.leaves < 12)
+                return getattr(sp, node.text.capitalize())(
+                    *args, evaluate=len(args) <= 3 and node.leaves < 12
+                )
             case "call":
                 return getattr(sp, "Abs" if node.text == "abs" else node.text)(*args)
             case "rel":
@@ -70,13 +72,22 @@ def from_sympy(expression: Expr, vocabulary: Vocabulary) -> Node:
         if e.is_Mul or (e.is_Pow and e.exp.is_negative):
             factors = sp.Mul.make_args(e)
             below = [f for f in factors if f.is_Pow and f.exp.is_negative]
-            return tree.div(tree.mul(convert(f) for f in factors if f not in below), tree.mul(convert(1 / f) for f in below))
+            return tree.div(
+                tree.mul(convert(f) for f in factors if f not in below),
+                tree.mul(convert(1 / f) for f in below),
+            )
         if e.is_Pow:
-            return tree.call("sqrt", convert(e.base)) if e.exp == sp.S.Half else Node("pow", tuple(map(convert, e.args)))
+            return (
+                tree.call("sqrt", convert(e.base))
+                if e.exp == sp.S.Half
+                else Node("pow", tuple(map(convert, e.args)))
+            )
         if e.is_Relational:
             return tree.rel(convert(e.lhs), e.rel_op.replace("==", "="), convert(e.rhs))
         if isinstance(e, sp.Piecewise):
-            return Node("cases", tuple(tree.tuple_of(convert(p) for p in pair if p != sp.true) for pair in e.args))
+            return Node(
+                "cases", tuple(tree.tuple_of(convert(p) for p in pair if p != sp.true) for pair in e.args)
+            )
         if isinstance(e, sp.Tuple | sp.And):
             return tree.tuple_of(map(convert, e.args))
         if type(e).__name__.lower() in FUNCTIONS:
@@ -93,7 +104,9 @@ def from_sympy(expression: Expr, vocabulary: Vocabulary) -> Node:
 def to_node(formula: object, vocabulary: Vocabulary) -> Node:
     """Text, a number, a sequence of formulas, or anything of SymPy's."""
     if isinstance(formula, Node):
-        return formula.rewritten(lambda n: tree.sym(vocabulary.resolve(n.text, False)) if n.op == "sym" else None)
+        return formula.rewritten(
+            lambda n: tree.sym(vocabulary.resolve(n.text, False)) if n.op == "sym" else None
+        )
     if isinstance(formula, str):
         return read(formula, vocabulary)
     if isinstance(formula, Fraction):

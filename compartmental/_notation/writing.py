@@ -25,7 +25,9 @@ _COMPLEMENT = "1-"
 class Writer:
     """`order` lists the parameters as the author does; `states` come after them in a product."""
 
-    def __init__(self, order: Sequence[str] = (), states: Iterable[str] = (), domain: Domain | None = None) -> None:
+    def __init__(
+        self, order: Sequence[str] = (), states: Iterable[str] = (), domain: Domain | None = None
+    ) -> None:
         self.domain = domain or Domain()
         self._states = {name: i for i, name in enumerate(states)}
         self._order = {name: i for i, name in enumerate(order)}
@@ -117,7 +119,9 @@ class Writer:
 
     def _place(self, factor: Rat) -> tuple[object, ...]:
         ranks = sorted(map(self.rank, factor.variables))
-        group = 4 if factor.size > 1 and "R0" in factor.variables else 2 * (ranks[-1][0] >= 3) + (factor.size > 1)
+        group = (
+            4 if factor.size > 1 and "R0" in factor.variables else 2 * (ranks[-1][0] >= 3) + (factor.size > 1)
+        )
         return group, factor.size, ranks
 
     def _with_complements(self, poly: Rat) -> Rat:
@@ -139,7 +143,11 @@ class Writer:
     def _sum(self, poly: Rat, rename: Callable[[Rat], Rat] | None) -> Node:
         """An irreducible polynomial, with common factors drawn out where that shortens it."""
         tick()
-        if 2 < poly.size <= _NESTED_UP_TO and poly.variables & self._fractions and not poly.coefficient_sign():
+        if (
+            2 < poly.size <= _NESTED_UP_TO
+            and poly.variables & self._fractions
+            and not poly.coefficient_sign()
+        ):
             poly = self._with_complements(poly)
         flat = self._flat(list(poly.terms()), rename)
         if not 3 < poly.size <= _NESTED_UP_TO or len(poly.variables) > 30:
@@ -153,14 +161,18 @@ class Writer:
         else:
             pieces = [self._part(poly, 1), self._part(poly, -1)]
         written = [self(piece, rename) for piece in pieces]
-        nested = tree.add(tree.add(map(tree.neg, w.args[0].args)) if w.op == "neg" and w.args[0].op == "add" else w for w in written)
+        nested = tree.add(
+            tree.add(map(tree.neg, w.args[0].args)) if w.op == "neg" and w.args[0].op == "add" else w
+            for w in written
+        )
         return nested if nested.leaves < flat.leaves - 1 else flat
 
     def _flat(self, terms: list[tuple[Monomial, Fraction]], rename: Callable[[Rat], Rat] | None) -> Node:
         ranked = [(sorted(m, key=lambda pair: self.rank(pair[0])), c) for m, c in terms]
         ranked.sort(key=lambda t: (t[1] < 0, bool(t[0]), len(t[0]), [(self.rank(n), -e) for n, e in t[0]]))
         return tree.add(
-            tree.mul([tree.num(c), *(tree.power(self._symbol(n, rename), e) for n, e in m)]) for m, c in ranked
+            tree.mul([tree.num(c), *(tree.power(self._symbol(n, rename), e) for n, e in m)])
+            for m, c in ranked
         )
 
     def _symbol(self, name: str, rename: Callable[[Rat], Rat] | None) -> Node:

@@ -24,7 +24,9 @@ def compiled(node: Node, arrays: bool = False) -> Function:
         if arrays:
             import numpy as np
 
-            found: Callable[..., Any] = getattr(np, {"max": "maximum", "min": "minimum", "pow": "power"}.get(name, name))
+            found: Callable[..., Any] = getattr(
+                np, {"max": "maximum", "min": "minimum", "pow": "power"}.get(name, name)
+            )
             return found
         return _FOR_FLOATS.get(name) or getattr(math, name)
 
@@ -48,13 +50,18 @@ def compiled(node: Node, arrays: bool = False) -> Function:
 
 
 def _cases(node: Node) -> Function:
-    cases = [(compiled(c.args[0]), [compiled(link) for chain in c.args[1:] for link in links(chain)]) for c in node.args]
+    cases = [
+        (compiled(c.args[0]), [compiled(link) for chain in c.args[1:] for link in links(chain)])
+        for c in node.args
+    ]
 
     def value(known: Mapping[str, Any]) -> Any:
         for piece, tests in cases:
             if all(test(known) for test in tests):
                 return piece(known)
         # Outside every case, as at I = 0 for 0 < I <= K: the one that fails by least.
-        return max(cases, key=lambda case: sum(bool(test(known)) for test in case[1]) - len(case[1]))[0](known)
+        return max(cases, key=lambda case: sum(bool(test(known)) for test in case[1]) - len(case[1]))[0](
+            known
+        )
 
     return value

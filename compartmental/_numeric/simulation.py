@@ -63,7 +63,9 @@ def _field(graph: FlowGraph) -> tuple[Field, list[float]]:
     return field, start
 
 
-def simulate(graph: FlowGraph, until: Fraction, method: str = "adaptive", step: Fraction | None = None) -> Trajectory:
+def simulate(
+    graph: FlowGraph, until: Fraction, method: str = "adaptive", step: Fraction | None = None
+) -> Trajectory:
     """For the adaptive method, `step` only spaces the rows of the result."""
     if method not in METHODS:
         raise InputError(f"there is no method {method}.", nearest(method, METHODS))
@@ -88,7 +90,9 @@ def simulate(graph: FlowGraph, until: Fraction, method: str = "adaptive", step: 
         except _FAILURES:
             state = [math.inf]
         if not all(abs(x) < 1e100 for x in state):
-            notes.append(f"the solution blows up at t = {times[k + 1]:g} and stops there. Take a shorter step.")
+            notes.append(
+                f"the solution blows up at t = {times[k + 1]:g} and stops there. Take a shorter step."
+            )
             break
         if not notes and min(state) < 0:
             name = graph.compartments[state.index(min(state))]
@@ -142,7 +146,9 @@ def _adaptive(field: Field, start: list[float], times: list[float]) -> Trajector
                 states.append(solver.dense_output()(times[len(states)]).tolist())
             if solver.status == "finished":
                 return Trajectory(times, states, notes)
-    notes.append(f"the solution cannot be followed past t = {solver.t:g}: it blows up, or keeps switching regime.")
+    notes.append(
+        f"the solution cannot be followed past t = {solver.t:g}: it blows up, or keeps switching regime."
+    )
     return Trajectory(times[: len(states)], states, notes)
 
 

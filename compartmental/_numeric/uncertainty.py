@@ -91,16 +91,25 @@ def default_spans(study: Study) -> Spans:
 
 
 @step
-def global_sensitivity(study: Study, spans: Spans = (), samples: int = 1024, seed: int = 0) -> GlobalSensitivity:
+def global_sensitivity(
+    study: Study, spans: Spans = (), samples: int = 1024, seed: int = 0
+) -> GlobalSensitivity:
     import numpy as np
     from scipy import stats
 
     spans = spans or default_spans(study)
     for name, low, high in spans:
         if name not in study.graph.parameters:
-            raise InputError(f"{name} is not a parameter of this model.", nearest(name, study.graph.parameters))
+            raise InputError(
+                f"{name} is not a parameter of this model.", nearest(name, study.graph.parameters)
+            )
         interval = study.graph.parameters[name].range
-        if not (interval.low or -np.inf if interval.low != 0 else 0) <= low < high <= (np.inf if interval.high is None else interval.high):
+        if (
+            not (interval.low or -np.inf if interval.low != 0 else 0)
+            <= low
+            < high
+            <= (np.inf if interval.high is None else interval.high)
+        ):
             raise InputError(f"({low}, {high}) is not inside the range {interval} of {name}.", "Narrow it.")
     names = [name for name, _, _ in spans]
     if len(names) > 60:
@@ -120,7 +129,9 @@ def global_sensitivity(study: Study, spans: Spans = (), samples: int = 1024, see
         raise Gap("no_effect", name=", ".join(names))
     # Partial correlations from the inverse of the correlation matrix; intervals by Fisher's z.
     inverse = np.linalg.inv(np.corrcoef(ranks.T) + 1e-12 * np.eye(len(names) + 1))
-    prcc = np.clip(-inverse[-1, :-1] / np.sqrt(inverse[-1, -1] * np.diag(inverse)[:-1]), -1 + 1e-12, 1 - 1e-12)
+    prcc = np.clip(
+        -inverse[-1, :-1] / np.sqrt(inverse[-1, -1] * np.diag(inverse)[:-1]), -1 + 1e-12, 1 - 1e-12
+    )
     margin = stats.norm.ppf(0.975) / np.sqrt(samples - len(names) - 2)
     uniform = [stats.uniform(a, b - a) for a, b in zip(low, high, strict=True)]
     sobol = stats.sobol_indices(func=R0, n=samples, dists=uniform, rng=seed)

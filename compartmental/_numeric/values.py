@@ -42,7 +42,9 @@ def radius_at(found: Reproduction, part: Part, point: Point) -> Number:
 def _perron(found: Reproduction, part: Part, point: Point) -> tuple[Number, list[Number], list[Number]]:
     """ρ with vectors such that Fw = ρVw and vF = ρvV."""
     V = matrices.minor(found.split.V, part.block)
-    known = found.split.system.names.completed(point, [a for M in (V, part.U, part.W) for row in M for a in row if a])
+    known = found.split.system.names.completed(
+        point, [a for M in (V, part.U, part.W) for row in M for a in row if a]
+    )
     V_, U, W = (spectra.at(M, known) for M in (V, part.U, part.W))
     spent = spectra.solve_numbers(V_, U)
 
@@ -84,7 +86,9 @@ def indices_at(found: Reproduction, point: Point) -> dict[str, Number]:
     radii = [radius_at(found, part, point) for part in found.parts]
     top = max(range(len(radii)), key=lambda i: midpoint(radii[i]))
     part, radius = found.parts[top], radii[top]
-    if any(not sign_of(radius - r) and p.value != part.value for p, r in zip(found.parts, radii, strict=True)):
+    if any(
+        not sign_of(radius - r) and p.value != part.value for p, r in zip(found.parts, radii, strict=True)
+    ):
         raise Gap("tie")
     if not radius > 0:
         raise Undefined
@@ -93,13 +97,24 @@ def indices_at(found: Reproduction, point: Point) -> dict[str, Number]:
     else:
         _, w, v = _perron(found, part, point)
         F, V = (
-            [(v[i] * w[j], a) for i, row in enumerate(matrices.minor(M, part.block)) for j, a in enumerate(row) if a]
+            [
+                (v[i] * w[j], a)
+                for i, row in enumerate(matrices.minor(M, part.block))
+                for j, a in enumerate(row)
+                if a
+            ]
             for M in (split.F, split.V)
         )
         known = names.completed(point, [a for _, a in V])
         scale = sum(weight * evaluate(a, known) for weight, a in V)
-        slopes = names.gradient([(x / scale, a) for x, a in F] + [(-x * radius / scale, a) for x, a in V], known)
-    return {p: slopes[p] * point[p] / radius if p in slopes else exact(0) for p in split.system.graph.parameters if p in point}
+        slopes = names.gradient(
+            [(x / scale, a) for x, a in F] + [(-x * radius / scale, a) for x, a in V], known
+        )
+    return {
+        p: slopes[p] * point[p] / radius if p in slopes else exact(0)
+        for p in split.system.graph.parameters
+        if p in point
+    }
 
 
 @step
@@ -144,7 +159,9 @@ def endemic_values(study: Study, bits: int = 0) -> list[Equilibrium]:
         for family in endemic(system, study.forms(), infected, study.domain(), point).families:
             for at in family.points(point):
                 state = {name: at[name] for name in system.compartments}
-                found.append(Equilibrium(state, is_stable_at(system, family.forced.branch, at), family.forced.branch))
+                found.append(
+                    Equilibrium(state, is_stable_at(system, family.forced.branch, at), family.forced.branch)
+                )
     return sorted(found, key=lambda e: sum(midpoint(e.state[name]) for name in infected or e.state))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._algebra.balls import Number, midpoint
 from .._algebra.matrices import Matrix
-from .._algebra.rational import Rat, variable
+from .._algebra.rational import Rat
 from .._analysis import linearisation, lyapunov, threshold
 from .._analysis.bifurcation import bifurcation, fold
 from .._analysis.endemic import Family
@@ -17,7 +17,6 @@ from .._analysis.region import invariant_region
 from .._analysis.study import Study, unless_gap
 from .._base.errors import Gap
 from .._model.declaration import FORMAT
-from .._notation import tree
 from .._notation.tree import Node
 from .._numeric import values
 from . import formulas
@@ -84,7 +83,11 @@ class _Data:
         return [[self.text(presenter(self.study)(a)) for a in row] for row in A]
 
     def point(self, point: Mapping[str, Number]) -> dict[str, str]:
-        return {name: str(midpoint(point[name])) for name in (*self.study.graph.parameters, *self.study.system().totals) if name in point}
+        return {
+            name: str(midpoint(point[name]))
+            for name in (*self.study.graph.parameters, *self.study.system().totals)
+            if name in point
+        }
 
     def equations(self) -> Any:
         return {name: str(formula) for name, formula in self.study.graph.equations.items()}
@@ -95,7 +98,11 @@ class _Data:
             "nonnegative": not region.unproved or None,
             "conditions": [self.text(node) for node in formulas.region_conditions(show, region)],
             "populations": [
-                {"classes": list(p.size.weights), "kind": p.kind, "rate": None if p.change is None else self.text(show.write.by_terms(p.change))}
+                {
+                    "classes": list(p.size.weights),
+                    "kind": p.kind,
+                    "rate": None if p.change is None else self.text(show.write.by_terms(p.change)),
+                }
                 for p in region.populations
             ],
         }
@@ -122,7 +129,9 @@ class _Data:
             entry: dict[str, Any] = {"classes": [infected[i] for i in part.block]}
             if part.power is not None:
                 entry["formula"] = self.text(show.part(part))
-                entry["routes"] = {r.agent: self.text(node) for r, node in zip(part.routes, show.routes(part), strict=True)}
+                entry["routes"] = {
+                    r.agent: self.text(node) for r, node in zip(part.routes, show.routes(part), strict=True)
+                }
             elif part.square:
                 entry |= {"formula": None, "matrix": self.matrix(part.square), "root": part.steps}
                 entry["polynomial"] = part.polynomial and [self.text(show.write(c)) for c in part.polynomial]
@@ -130,7 +139,9 @@ class _Data:
                 entry["formula"] = None
                 for key, M in (("F", found.split.F), ("V", found.split.named_V)):
                     cells = [(i, j) for i in part.block for j in part.block if M[i][j]]
-                    entry[key] = [[infected[i], infected[j], self.text(show.short(M[i][j]))] for i, j in cells]
+                    entry[key] = [
+                        [infected[i], infected[j], self.text(show.short(M[i][j]))] for i, j in cells
+                    ]
             parts.append(entry)
         value = unless_gap(values.R0_value, self.study)
         return {
@@ -146,7 +157,9 @@ class _Data:
 
     def part_sensitivity(self) -> Any:
         show = presenter(self.study)
-        return [{p: self.text(show.index(index)) for p, index in part.items()} for part in self.study.indices()]
+        return [
+            {p: self.text(show.index(index)) for p, index in part.items()} for part in self.study.indices()
+        ]
 
     def endemic(self) -> Any:
         found, listed = self.study.endemic(), []
@@ -155,7 +168,9 @@ class _Data:
         for family in found.families:
             if entry := self.attempt(lambda family=family: self.family(family)):  # type: ignore[misc]
                 listed.append((family, entry))
-        for (family, entry), verdict in zip(listed, formulas.verdicts(self.study, [f for f, _ in listed]), strict=True):
+        for (family, entry), verdict in zip(
+            listed, formulas.verdicts(self.study, [f for f, _ in listed]), strict=True
+        ):
             entry["stability"] = {"verdict": verdict.verdict}
             if verdict.counterexample:
                 entry["stability"]["counterexample"] = self.point(verdict.counterexample)
@@ -167,7 +182,11 @@ class _Data:
 
     def family(self, family: Family) -> Any:
         written = formulas.written_family(self.study, family)
-        root = {"symbol": family.roots[0], "coefficients": list(map(self.text, written.coefficients))} if family.roots else None
+        root = (
+            {"symbol": family.roots[0], "coefficients": list(map(self.text, written.coefficients))}
+            if family.roots
+            else None
+        )
         return {
             "state": {name: self.text(node) for name, node in written.state.items()},
             "root": root,
@@ -180,20 +199,37 @@ class _Data:
             show = presenter(self.study)
 
             def tests(requirements: Sequence[linearisation.Requirement]) -> Any:
-                return [{"name": r.name, "formula": r.value and self.formula(r.value) or None, "positive": r.status} for r in requirements]
+                return [
+                    {
+                        "name": r.name,
+                        "formula": (r.value and self.formula(r.value)) or None,
+                        "positive": r.status,
+                    }
+                    for r in requirements
+                ]
 
             return {
                 "classes": found.classes,
                 "matrix": [[self.text(show.entry(a)) for a in row] for row in found.J],
-                "factors": [{"degree": len(f.coefficients) - 1, "multiplicity": f.multiplicity, "conditions": tests(f.requirements)} for f in found.factors],
-                "compound": found.compound and {"classes": found.compound.classes, "conditions": tests(found.compound.tests)},
+                "factors": [
+                    {
+                        "degree": len(f.coefficients) - 1,
+                        "multiplicity": f.multiplicity,
+                        "conditions": tests(f.requirements),
+                    }
+                    for f in found.factors
+                ],
+                "compound": found.compound
+                and {"classes": found.compound.classes, "conditions": tests(found.compound.tests)},
             }
 
         study = self.study
         families = [f for f in study.endemic().families if not f.gap] if unless_gap(study.endemic) else []
         return {
             "disease_free": self.attempt(lambda: linear(linearisation.at_disease_free(study))),
-            "endemic": [self.attempt(lambda f=f: linear(linearisation.at_endemic(study, f))) for f in families],  # type: ignore[misc]
+            "endemic": [
+                self.attempt(lambda f=f: linear(linearisation.at_endemic(study, f))) for f in families
+            ],  # type: ignore[misc]
         }
 
     def bifurcation(self) -> Any:
@@ -210,23 +246,35 @@ class _Data:
             "parameter": found.parameter,
             **{key: self.attempt(lambda key=key: self.text(show(getattr(found, key)))) for key in "ab"},  # type: ignore[misc]
             **{key: self.attempt(lambda key=key: self.table(getattr(found, key))) for key in "wv"},  # type: ignore[misc]
-            "backward_if": found.backward_if and self.attempt(lambda: self.text(formulas.backward_condition(show, found))),
-            "fold": folded and self.attempt(lambda: self.text(formulas.fold_formula(show, folded, steps))) or None,
+            "backward_if": found.backward_if
+            and self.attempt(lambda: self.text(formulas.backward_condition(show, found))),
+            "fold": (folded and self.attempt(lambda: self.text(formulas.fold_formula(show, folded, steps))))
+            or None,
         }
 
     def global_stability(self) -> Any:
         study, show = self.study, presenter(self.study)
-        answer: dict[str, Any] = {"disease_free": {"verdict": "undecided"}, "endemic": {"verdict": "undecided"}}
+        answer: dict[str, Any] = {
+            "disease_free": {"verdict": "undecided"},
+            "endemic": {"verdict": "undecided"},
+        }
         if linear := self.attempt(lambda: lyapunov.disease_free_lyapunov(study)):
             entry = answer["disease_free"] = {"verdict": linear.verdict}
             if linear.verdict == "proved":
-                entry["lyapunov"] = linear.weights and self.text(formulas.linear_function(show, linear.weights))
-                entry["region"] = [self.text(n) for n in formulas.region_conditions(show, invariant_region(study), linear.caps)]
+                entry["lyapunov"] = linear.weights and self.text(
+                    formulas.linear_function(show, linear.weights)
+                )
+                entry["region"] = [
+                    self.text(n)
+                    for n in formulas.region_conditions(show, invariant_region(study), linear.caps)
+                ]
             elif linear.counterexample:
                 entry["counterexample"] = self.point(linear.counterexample)
             elif linear.reason:
                 self.note(linear.reason)
-        if volterra := self.attempt(lambda: lyapunov.endemic_lyapunov(study, formulas.interior_family(study))):
+        if volterra := self.attempt(
+            lambda: lyapunov.endemic_lyapunov(study, formulas.interior_family(study))
+        ):
             function = self.text(formulas.volterra_function(show, volterra.weights))
             answer["endemic"] = {"verdict": "proved", "lyapunov": function}
         if criterion := unless_gap(li_muldowney, study):

@@ -63,7 +63,9 @@ def _passes(a: complex, b: complex, c: complex) -> bool:
 def _placed(names: Sequence[str], edges: Sequence[tuple[str, str]]) -> dict[str, complex]:
     """Cells of a grid, by annealing: short arrows that run left to right and cross nothing."""
     columns = 4
-    cells = [complex(x, -y) for y in range(max(2, math.ceil(len(names) / columns) + 1)) for x in range(columns)]
+    cells = [
+        complex(x, -y) for y in range(max(2, math.ceil(len(names) / columns) + 1)) for x in range(columns)
+    ]
     pairs = list(dict.fromkeys((a, b) if names.index(a) < names.index(b) else (b, a) for a, b in edges))
 
     def cost(order: Sequence[complex]) -> float:
@@ -71,8 +73,15 @@ def _placed(names: Sequence[str], edges: Sequence[tuple[str, str]]) -> dict[str,
         total = 0.05 * sum(-z.imag for z in at.values()) + 0.3 * abs(order[0])
         for a, b in pairs:
             step = at[b] - at[a]
-            total += abs(step) ** 2 + 0.9 * (step.real < 0) + 0.2 * abs(step.imag) + 6 * sum(_passes(at[a], at[b], z) for z in at.values())
-        return total + 4 * sum(_cross(at[a], at[b], at[c], at[d]) for (a, b), (c, d) in combinations(pairs, 2))
+            total += (
+                abs(step) ** 2
+                + 0.9 * (step.real < 0)
+                + 0.2 * abs(step.imag)
+                + 6 * sum(_passes(at[a], at[b], z) for z in at.values())
+            )
+        return total + 4 * sum(
+            _cross(at[a], at[b], at[c], at[d]) for (a, b), (c, d) in combinations(pairs, 2)
+        )
 
     random, order = Random(0), cells
     best, energy = (cost(order), order), cost(order)
@@ -84,7 +93,10 @@ def _placed(names: Sequence[str], edges: Sequence[tuple[str, str]]) -> dict[str,
         if changed - energy < -(2.5 * (1 - k / rounds) ** 2 + 0.02) * math.log(1 - random.random()):
             order, energy = trial, changed
             best = min(best, (energy, order), key=lambda entry: entry[0])
-    return {name: complex(z.real * _STEP.real, z.imag * _STEP.imag) for name, z in zip(names, best[1], strict=False)}
+    return {
+        name: complex(z.real * _STEP.real, z.imag * _STEP.imag)
+        for name, z in zip(names, best[1], strict=False)
+    }
 
 
 def _inside(point: complex, centre: complex, half: complex) -> bool:
@@ -115,7 +127,10 @@ class _Page:
 def _curve(start: complex, end: complex, bend: float, shift: float) -> list[complex]:
     normal = (end - start) / abs(end - start) * 1j
     middle, count = (start + end) / 2 + normal * bend, int(abs(end - start) / 2)
-    points = [(1 - t) ** 2 * start + 2 * t * (1 - t) * middle + t**2 * end + normal * shift for t in (k / count for k in range(count + 1))]
+    points = [
+        (1 - t) ** 2 * start + 2 * t * (1 - t) * middle + t**2 * end + normal * shift
+        for t in (k / count for k in range(count + 1))
+    ]
     return [p for p in points if not any(_inside(p, centre, _BOX + 1.5 + 1.5j) for centre in (start, end))]
 
 
@@ -141,7 +156,10 @@ def lay_out(graph: FlowGraph) -> Layout:
     paths = {}
     for a, b, dashed in sorted(inner, key=lambda key: abs(boxes[key[0]] - boxes[key[1]])):
         shift = 4.5 if any((b, a, d) in links for d in (False, True)) else 0
-        options = [(abs(bend) / 25, _curve(boxes[a], boxes[b], bend, shift)) for bend in (0, 30, -30, 70, -70, 110, -110)]
+        options = [
+            (abs(bend) / 25, _curve(boxes[a], boxes[b], bend, shift))
+            for bend in (0, 30, -30, 70, -70, 110, -110)
+        ]
         paths[a, b, dashed] = min(options, key=lambda option: option[0] + page.path_cost(option[1]))[1]
         page.ink += paths[a, b, dashed]
     for link, points in paths.items():
@@ -151,14 +169,31 @@ def lay_out(graph: FlowGraph) -> Layout:
         arrows.append(Arrow(points, labels[link], place, link[2]))
     for key in sorted((k for k in links if not (k[0] and k[1])), key=lambda k: k[0] is not None):
         centre, half, stubs = boxes[key[0] or key[1] or ""], half_size(labels[key]), []
-        turns = (-90, 90, -60, -120, 60, 120, 0, 180, -35, -145, 35, 145) if key[0] else (180, 90, 135, -135, 45, -90, -45, 0)
+        turns = (
+            (-90, 90, -60, -120, 60, 120, 0, 180, -35, -145, 35, 145)
+            if key[0]
+            else (180, 90, 135, -135, 45, -90, -45, 0)
+        )
         for rank, turn in enumerate(turns):
             way = complex(math.cos(math.radians(turn)), math.sin(math.radians(turn)))
-            points = [p for p in (centre + way * r for r in range(10, 50, 2)) if not _inside(p, centre, _BOX + 1.5 + 1.5j)][:11]
+            points = [
+                p
+                for p in (centre + way * r for r in range(10, 50, 2))
+                if not _inside(p, centre, _BOX + 1.5 + 1.5j)
+            ][:11]
             tip = points[-1] + way * (abs(way.real) * half.real + abs(way.imag) * half.imag + 1)
             for extra, place in enumerate([tip, *list(_beside(points, half))[:2]]):
                 wide = 3 * (abs(way.real) > 0.9 and half.real > 15)
-                stubs.append((page.path_cost(points) + page.label_cost(place, half, points) + 0.3 * (rank + extra) + wide, points, place))
+                stubs.append(
+                    (
+                        page.path_cost(points)
+                        + page.label_cost(place, half, points)
+                        + 0.3 * (rank + extra)
+                        + wide,
+                        points,
+                        place,
+                    )
+                )
         _, points, place = min(stubs, key=lambda stub: stub[0])
         page.ink += points
         page.areas.append((place, half))
@@ -167,15 +202,21 @@ def lay_out(graph: FlowGraph) -> Layout:
 
 
 def _extent(layout: Layout) -> tuple[complex, complex]:
-    areas = [(z, _BOX) for z in layout.boxes.values()] + [(a.place, half_size(a.label)) for a in layout.arrows]
-    corners = [z + half * sign for z, half in areas for sign in (1, -1)] + [p for a in layout.arrows for p in a.points]
+    areas = [(z, _BOX) for z in layout.boxes.values()] + [
+        (a.place, half_size(a.label)) for a in layout.arrows
+    ]
+    corners = [z + half * sign for z, half in areas for sign in (1, -1)] + [
+        p for a in layout.arrows for p in a.points
+    ]
     xs, ys = [z.real for z in corners], [z.imag for z in corners]
     return complex(min(xs) - 3, min(ys) - 3), complex(max(xs) + 3, max(ys) + 3)
 
 
 def _legend(layout: Layout) -> list[tuple[complex, Node]]:
     corner = _extent(layout)[0]
-    return [(corner - (i + 0.7) * 20j, tree.rel(name, "=", rate)) for i, (name, rate) in enumerate(layout.legend)]
+    return [
+        (corner - (i + 0.7) * 20j, tree.rel(name, "=", rate)) for i, (name, rate) in enumerate(layout.legend)
+    ]
 
 
 def tikz(layout: Layout, write: Callable[[Node], str] = latex, with_legend: bool = False) -> str:
@@ -188,9 +229,15 @@ def tikz(layout: Layout, write: Callable[[Node], str] = latex, with_legend: bool
         first, last = arrow.points[0], arrow.points[-1]
         control = 2 * arrow.points[len(arrow.points) // 2] - (first + last) / 2
         bent = abs(((control - first) / (last - first)).imag) > 0.02
-        way = f".. controls {at((first + 2 * control) / 3)} and {at((last + 2 * control) / 3)} .." if bent else "--"
+        way = (
+            f".. controls {at((first + 2 * control) / 3)} and {at((last + 2 * control) / 3)} .."
+            if bent
+            else "--"
+        )
         lines.append(f"\\draw[->{', dashed' * arrow.dashed}] {at(first)} {way} {at(last)};")
-        lines.append(f"\\node[inner sep=0pt, font=\\footnotesize] at {at(arrow.place)} {{$\\displaystyle {write(arrow.label)}$}};")
+        lines.append(
+            f"\\node[inner sep=0pt, font=\\footnotesize] at {at(arrow.place)} {{$\\displaystyle {write(arrow.label)}$}};"
+        )
     for place, entry in _legend(layout) if with_legend else ():
         lines.append(f"\\node[anchor=west, font=\\footnotesize] at {at(place)} {{${write(entry)}$}};")
     picture = "\n".join(["\\begin{tikzpicture}[x=1pt, y=1pt, >=stealth]", *lines, "\\end{tikzpicture}"])
@@ -213,14 +260,33 @@ def draw_diagram(layout: Layout, language: str = "en", with_legend: bool = False
     centred: dict[str, Any] = {"ha": "center", "va": "center", "math_fontfamily": "cm"}
     for name, z in layout.boxes.items():
         corner = z - _BOX
-        axes.add_patch(FancyBboxPatch((corner.real, corner.imag), 2 * _BOX.real, 2 * _BOX.imag, "round,pad=0,rounding_size=2", fill=False))
+        axes.add_patch(
+            FancyBboxPatch(
+                (corner.real, corner.imag),
+                2 * _BOX.real,
+                2 * _BOX.imag,
+                "round,pad=0,rounding_size=2",
+                fill=False,
+            )
+        )
         axes.text(z.real, z.imag, mathtext(tree.sym(name)), size=11, **centred)
     for arrow in layout.arrows:
         *_, before, tip = points = arrow.points
-        axes.plot([p.real for p in points[:-1]], [p.imag for p in points[:-1]], "k--" if arrow.dashed else "k-", linewidth=0.7)
+        axes.plot(
+            [p.real for p in points[:-1]],
+            [p.imag for p in points[:-1]],
+            "k--" if arrow.dashed else "k-",
+            linewidth=0.7,
+        )
         head = {"arrowstyle": "-|>", "color": "k", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.7}
         axes.annotate("", (tip.real, tip.imag), (before.real, before.imag), arrowprops=head, size=8)
-        axes.text(arrow.place.real, arrow.place.imag, mathtext(arrow.label).replace(r"\frac", r"\dfrac"), size=9, **centred)
+        axes.text(
+            arrow.place.real,
+            arrow.place.imag,
+            mathtext(arrow.label).replace(r"\frac", r"\dfrac"),
+            size=9,
+            **centred,
+        )
     for place, entry in legend:
         text = pretty(entry) if any(n.op == "cases" for n in entry.walk()) else mathtext(entry)
         axes.text(place.real, place.imag, text, size=10, va="center", math_fontfamily="cm")

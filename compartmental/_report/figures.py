@@ -47,7 +47,9 @@ DEFAULTS = Options()
 
 
 def _classes(study: Study, options: Options, default: Sequence[str]) -> list[str]:
-    return [known_name(name, study.graph.compartments, "a class of this model") for name in options.classes] or list(default)
+    return [
+        known_name(name, study.graph.compartments, "a class of this model") for name in options.classes
+    ] or list(default)
 
 
 def _infected(study: Study) -> Sequence[str]:
@@ -56,13 +58,35 @@ def _infected(study: Study) -> Sequence[str]:
 
 def _parameters(study: Study, options: Options, count: int) -> list[str]:
     """Those asked for, then a transmission rate, then those to which R0 is most sensitive."""
-    given = [known_name(name, list(study.graph.parameters), "a parameter of this model") for name in options.parameters]
+    given = [
+        known_name(name, list(study.graph.parameters), "a parameter of this model")
+        for name in options.parameters
+    ]
     ranked = [name for name, _ in ranked_indices(study)] or list(study.graph.values)
     split = unless_gap(study.next_generation)
-    fixed = {n for v in (*study.disease_free().state.values(), *(a for row in split.V for a in row)) for n in study.system().names.roots(v)} if split else set()
-    chosen = list(dict.fromkeys([*given, *[n for n in ranked if n not in fixed][:1], *[n for n in ranked if n in fixed][::-1][-1:], *ranked]))[:count]
+    fixed = (
+        {
+            n
+            for v in (*study.disease_free().state.values(), *(a for row in split.V for a in row))
+            for n in study.system().names.roots(v)
+        }
+        if split
+        else set()
+    )
+    chosen = list(
+        dict.fromkeys(
+            [
+                *given,
+                *[n for n in ranked if n not in fixed][:1],
+                *[n for n in ranked if n in fixed][::-1][-1:],
+                *ranked,
+            ]
+        )
+    )[:count]
     if len(chosen) < count or any(name not in study.graph.values for name in chosen):
-        raise InputError("this figure needs parameter values.", "Give them under [parameters], or with --set.")
+        raise InputError(
+            "this figure needs parameter values.", "Give them under [parameters], or with --set."
+        )
     return chosen
 
 
@@ -72,8 +96,15 @@ def _span(study: Study, name: str, values: Sequence[Fraction] = ()) -> tuple[flo
         return float(min(values)), float(max(values))
     interval = study.domain().ranges.get(name) or study.graph.parameters[name].range
     critical = unless_gap(surface.critical, study, name)
-    marks = [float(study.graph.values[name]), *(numeric.to_float(x) for x in (critical and critical.values) or ())]
-    high = float(interval.high) if interval.high is not None and interval.high <= 1 else min(1.6 * max(marks) or 1, float(interval.high or 1e300))
+    marks = [
+        float(study.graph.values[name]),
+        *(numeric.to_float(x) for x in (critical and critical.values) or ()),
+    ]
+    high = (
+        float(interval.high)
+        if interval.high is not None and interval.high <= 1
+        else min(1.6 * max(marks) or 1, float(interval.high or 1e300))
+    )
     low = float(interval.low) if interval.low is not None else min(0, 2 * min(marks))
     return low + (high - low) / 200, high - (high - low) / 200
 
@@ -89,7 +120,9 @@ def _horizon(study: Study, options: Options) -> Fraction:
     return until
 
 
-def _lines(axes: Any, label: Label, times: Sequence[float], curves: Sequence[tuple[object, Sequence[float]]]) -> None:
+def _lines(
+    axes: Any, label: Label, times: Sequence[float], curves: Sequence[tuple[object, Sequence[float]]]
+) -> None:
     for i, (name, curve) in enumerate(curves):
         axes.plot(times[: len(curve)], curve, DASHES[i % 4], color=COLOURS[i % 7], label=label(name))
     axes.set_xlabel(label(TIME))
@@ -104,17 +137,25 @@ def _column(study: Study, path: Trajectory, name: str) -> list[float]:
 
 def _attractors(study: Study) -> list[dict[str, float]]:
     with time_limit(3):
-        points = [unless_gap(numeric.disease_free_values, study), *(unless_gap(numeric.endemic_values, study) or [])]
+        points = [
+            unless_gap(numeric.disease_free_values, study),
+            *(unless_gap(numeric.endemic_values, study) or []),
+        ]
     return [numeric.floats(point.state) for point in points if point and point.stable]
 
 
 def series(study: Study, options: Options = DEFAULTS, path: Trajectory | None = None) -> Plot:
     path = path or simulate(study.graph, _horizon(study, options), options.method, options.step)
-    names, last = _classes(study, options, study.graph.compartments), dict(zip(study.graph.compartments, path.states[-1], strict=True))
+    names, last = (
+        _classes(study, options, study.graph.compartments),
+        dict(zip(study.graph.compartments, path.states[-1], strict=True)),
+    )
     curves = {name: _column(study, path, name) for name in names}
     goal = min(_attractors(study), key=lambda p: sum(abs(p[n] - last[n]) for n in last), default=None)
     # Infected classes are often too small to see beside the others.
-    small = [n for n in names if n in _infected(study) and max(curves[n]) < 0.25 * max(map(max, curves.values()))]
+    small = [
+        n for n in names if n in _infected(study) and max(curves[n]) < 0.25 * max(map(max, curves.values()))
+    ]
     groups = [[n for n in names if n not in small], small] if small else [names]
 
     def paint(panels: Any, label: Label) -> None:
@@ -135,8 +176,15 @@ def methods(study: Study, options: Options = DEFAULTS) -> Plot:
 
     def paint(panels: Any, label: Label) -> None:
         times = paths["adaptive"].times
-        _lines(panels[0], label, times, [("Euler", fixed[0]), ("RK4", fixed[1]), (Text("figure.reference"), reference)])
-        errors = [[abs(a - b) or float("nan") for a, b in zip(curve, reference, strict=False)] for curve in fixed]
+        _lines(
+            panels[0],
+            label,
+            times,
+            [("Euler", fixed[0]), ("RK4", fixed[1]), (Text("figure.reference"), reference)],
+        )
+        errors = [
+            [abs(a - b) or float("nan") for a, b in zip(curve, reference, strict=False)] for curve in fixed
+        ]
         _lines(panels[1], label, times, list(zip(("Euler", "RK4"), errors, strict=True)))
         panels[0].set_ylabel(label(tree.sym(name)))
         panels[1].set(yscale="log", ylabel=label(Text("figure.error")))
@@ -147,11 +195,19 @@ def methods(study: Study, options: Options = DEFAULTS) -> Plot:
 def sweep(study: Study, options: Options = DEFAULTS) -> Plot:
     (parameter,), name = _parameters(study, options, 1), _classes(study, options, _infected(study)[-1:])[0]
     scaled = (study.graph.values[parameter] * Fraction(k, 4) for k in (2, 3, 4, 6))
-    values, until = options.values or list(filter(study.graph.parameters[parameter].range.holds, scaled)), _horizon(study, options)
-    paths = [simulate(study.graph.with_values({parameter: x}), until, options.method, options.step) for x in values]
+    values, until = (
+        options.values or list(filter(study.graph.parameters[parameter].range.holds, scaled)),
+        _horizon(study, options),
+    )
+    paths = [
+        simulate(study.graph.with_values({parameter: x}), until, options.method, options.step) for x in values
+    ]
 
     def paint(axes: Any, label: Label) -> None:
-        curves = [(equal(parameter, tree.exactly(x)), _column(study, path, name)) for x, path in zip(values, paths, strict=True)]
+        curves = [
+            (equal(parameter, tree.exactly(x)), _column(study, path, name))
+            for x, path in zip(values, paths, strict=True)
+        ]
         _lines(axes, label, max((path.times for path in paths), key=len), curves)
         axes.set_ylabel(label(tree.sym(name)))
 
@@ -169,7 +225,11 @@ def R0(study: Study, options: Options = DEFAULTS) -> Plot:
         axes.plot(x, y, color=COLOURS[0])
         axes.axhline(1, color="grey", linestyle=":")
         axes.plot(float(study.graph.values[name]), now, "o", color=COLOURS[1])
-        axes.set(xlabel=label(tree.sym(name)), ylabel=label(R0_SYMBOL), ylim=(0, min(1.05 * max(np.nanmax(y), 1.2), 4 * max(now, 1))))
+        axes.set(
+            xlabel=label(tree.sym(name)),
+            ylabel=label(R0_SYMBOL),
+            ylim=(0, min(1.05 * max(np.nanmax(y), 1.2), 4 * max(now, 1))),
+        )
 
     return Plot(Text("figure.R0", name=R0_SYMBOL, parameter=tree.sym(name)), paint, height=3)
 
@@ -189,7 +249,10 @@ def threshold(study: Study, options: Options = DEFAULTS) -> Plot:
         if np.nanmin(z) < 1 < np.nanmax(z):
             axes.contour(x, y, z, [1], colors="k")
         axes.plot(*(float(study.graph.values[name]) for name in names), "ko")
-        keys = [Patch(color=shade, label=label(tree.rel(R0_SYMBOL, sign, tree.ONE))) for shade, sign in zip(shades, "<>", strict=True)]
+        keys = [
+            Patch(color=shade, label=label(tree.rel(R0_SYMBOL, sign, tree.ONE)))
+            for shade, sign in zip(shades, "<>", strict=True)
+        ]
         axes.legend(handles=keys, facecolor="white")
         axes.set(xlabel=label(tree.sym(names[0])), ylabel=label(tree.sym(names[1])))
 
@@ -222,7 +285,13 @@ def prcc(study: Study, options: Options = DEFAULTS) -> Plot:
 
 def phase(study: Study, options: Options = DEFAULTS) -> Plot:
     graph, until = study.graph, _horizon(study, options)
-    names = _classes(study, options, [graph.compartments[0], [n for n in _infected(study) if n != graph.compartments[0]][-1]] if graph.compartments[1:] else [])
+    names = _classes(
+        study,
+        options,
+        [graph.compartments[0], [n for n in _infected(study) if n != graph.compartments[0]][-1]]
+        if graph.compartments[1:]
+        else [],
+    )
     if len(names) != 2:
         raise InputError("a phase portrait needs two classes.", "Give --class twice.")
     pool = tree.add(graph.initial.get(name, tree.ZERO) for name in names)
@@ -237,7 +306,9 @@ def phase(study: Study, options: Options = DEFAULTS) -> Plot:
             x, y = (_column(study, path, name) for name in names)
             axes.plot(x, y, color=COLOURS[i], linewidth=1)
             k = next((k for k in range(len(x) - 1) if abs(x[k] - x[0]) > 0.25 * (max(x) - min(x))), 0)
-            axes.annotate("", (x[k + 1], y[k + 1]), (x[k], y[k]), arrowprops={"arrowstyle": "-|>", "color": COLOURS[i]})
+            axes.annotate(
+                "", (x[k + 1], y[k + 1]), (x[k], y[k]), arrowprops={"arrowstyle": "-|>", "color": COLOURS[i]}
+            )
         axes.plot([g[names[0]] for g in goals], [g[names[1]] for g in goals], "ko")
         axes.set(xlabel=label(tree.sym(names[0])), ylabel=label(tree.sym(names[1])))
 
@@ -253,15 +324,26 @@ def bifurcation(study: Study, options: Options = DEFAULTS) -> Plot:
         low = high / 200
 
     def states(value: Fraction) -> dict[object, tuple[float, bool | None]]:
-        point = {n: x for n, x in system.point.items() if n in system.graph.parameters or n in system.totals} | {name: exact(value)}
+        point = {
+            n: x for n, x in system.point.items() if n in system.graph.parameters or n in system.totals
+        } | {name: exact(value)}
         branches: dict[object, list[tuple[float, bool | None]]] = defaultdict(list)
         for family in endemic(system, study.forms(), _infected(study), study.domain(), point).families:
             for at in family.points(point):
                 size = float(sum(midpoint(at[n]) for n in counted))
-                branches[family.forced.branch, tuple(family.absent)].append((size, is_stable_at(system, family.forced.branch, at)))
+                branches[family.forced.branch, tuple(family.absent)].append(
+                    (size, is_stable_at(system, family.forced.branch, at))
+                )
         free = {n: system.names.value(v, point) for n, v in study.disease_free().state.items()}
-        ranked = {(key, i): entry for key, listed in branches.items() for i, entry in enumerate(sorted(listed, key=lambda e: -e[0]))}
-        return {**ranked, "free": (float(sum(midpoint(free[n]) for n in counted)), bool(numeric.R0_at(found, point) < 1))}
+        ranked = {
+            (key, i): entry
+            for key, listed in branches.items()
+            for i, entry in enumerate(sorted(listed, key=lambda e: -e[0]))
+        }
+        return {
+            **ranked,
+            "free": (float(sum(midpoint(free[n]) for n in counted)), bool(numeric.R0_at(found, point) < 1)),
+        }
 
     with study.working():
         grid = {x: states(x) for x in (Fraction(f"{low + (high - low) * k / 40:.4g}") for k in range(41))}
@@ -282,11 +364,15 @@ def bifurcation(study: Study, options: Options = DEFAULTS) -> Plot:
         for stable, key in ((True, "values.stable"), (False, "values.unstable")):
             axes.plot([], [], "-" if stable else "--", color=COLOURS[not stable], label=label(Text(key)))
         axes.legend(frameon=False)
-        axes.set(xlabel=label(tree.sym(name)), ylabel=label(tree.add(map(tree.sym, counted)) if len(counted) < 5 else Text("table.infected")))
+        axes.set(
+            xlabel=label(tree.sym(name)),
+            ylabel=label(tree.add(map(tree.sym, counted)) if len(counted) < 5 else Text("table.infected")),
+        )
 
     return Plot(Text("figure.bifurcation", parameter=tree.sym(name)), paint, height=3.2)
 
 
 KINDS: dict[str, Callable[[Study, Options], Plot]] = {
-    kind.__name__: kind for kind in (series, methods, sweep, R0, threshold, sensitivity, prcc, phase, bifurcation)
+    kind.__name__: kind
+    for kind in (series, methods, sweep, R0, threshold, sensitivity, prcc, phase, bifurcation)
 }

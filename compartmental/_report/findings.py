@@ -32,15 +32,27 @@ def _rows(label: str, node: Node) -> list[str]:
 
 def finding_text(finding: Finding) -> str:
     claim = finding.claim
-    expected = "" if not claim.expect else f"(expected {claim.expect})" if finding.is_surprise else "(as expected)"
+    expected = (
+        "" if not claim.expect else f"(expected {claim.expect})" if finding.is_surprise else "(as expected)"
+    )
     lines = ["  ".join(filter(None, [_place(finding), finding.verdict, claim.label, expected]))]
     if finding.verdict != PROVED:
         lines += _rows("as written", finding.read_as) if finding.read_as else []
         if finding.correct:
             lines += _rows("should be" if finding.verdict == REFUTED else "ρ(FV⁻¹) is", finding.correct)
-            lines += [row for name, f in finding.abbreviations.items() for row in _rows("where", tree.rel(tree.sym(name), "=", f))]
-        lines += [f"  {line}" for line in (*(finding.differences or [finding.reason]), finding.evidence) if line]
-        lines += [f"  {'in LaTeX':<13}{latex(finding.correct)}"] if finding.correct and finding.correct.symbols else []
+            lines += [
+                row
+                for name, f in finding.abbreviations.items()
+                for row in _rows("where", tree.rel(tree.sym(name), "=", f))
+            ]
+        lines += [
+            f"  {line}" for line in (*(finding.differences or [finding.reason]), finding.evidence) if line
+        ]
+        lines += (
+            [f"  {'in LaTeX':<13}{latex(finding.correct)}"]
+            if finding.correct and finding.correct.symbols
+            else []
+        )
     return "\n".join([*lines, *(f"  {line}" for note in finding.notes for line in note.splitlines())])
 
 
@@ -54,7 +66,11 @@ def tally(findings: Sequence[Finding]) -> str:
 
 def findings_text(findings: Sequence[Finding], remarks: Sequence[str] = ()) -> str:
     texts = [finding_text(finding) for finding in findings]
-    body = "".join(f"\n{text}\n\n" if "\n" in text else f"{text}\n" for text in texts).replace("\n\n\n", "\n\n").strip()
+    body = (
+        "".join(f"\n{text}\n\n" if "\n" in text else f"{text}\n" for text in texts)
+        .replace("\n\n\n", "\n\n")
+        .strip()
+    )
     return "\n".join([body, "", *remarks, tally(findings)]).lstrip() + "\n"
 
 
@@ -80,20 +96,42 @@ def finding_data(finding: Finding) -> dict[str, Any]:
 
 
 def findings_data(findings: Sequence[Finding], remarks: Sequence[str] = ()) -> dict[str, Any]:
-    return {"format": FORMAT, "claims": [finding_data(finding) for finding in findings], "remarks": list(remarks)}
+    return {
+        "format": FORMAT,
+        "claims": [finding_data(finding) for finding in findings],
+        "remarks": list(remarks),
+    }
 
 
 def errata(findings: Sequence[Finding], remarks: Sequence[str] = ()) -> Document:
     blocks: list[Block] = [Paragraph([f"{tally(findings)}.", *(f" {remark}" for remark in remarks)])]
     for finding in (f for f in findings if f.verdict == REFUTED):
-        blocks.append(Heading(f"{finding.claim.label} ({_place(finding)})" if _place(finding) else finding.claim.label))
+        blocks.append(
+            Heading(f"{finding.claim.label} ({_place(finding)})" if _place(finding) else finding.claim.label)
+        )
         for key, node in (("as_written", finding.read_as), ("should_be", finding.correct)):
             blocks += [Paragraph([Text(f"errata.{key}")]), Equations([node], numbered=False)] if node else []
         if finding.abbreviations:
-            blocks.append(Equations([tree.rel(tree.sym(n), "=", f) for n, f in finding.abbreviations.items()], numbered=False))
+            blocks.append(
+                Equations(
+                    [tree.rel(tree.sym(n), "=", f) for n, f in finding.abbreviations.items()], numbered=False
+                )
+            )
         sentences = [*(finding.differences or [finding.reason]), finding.evidence, *finding.notes]
-        blocks.append(Paragraph([f"{s[0].upper() if s[:2].isascii() and s[:2].isalpha() else s[0]}{s[1:].rstrip('.')}. " for s in sentences if s]))
-    others = [[str(f.claim.line or ""), f.claim.label, f.verdict, "" if f.verdict == PROVED else f.reason] for f in findings if f.verdict != REFUTED]
+        blocks.append(
+            Paragraph(
+                [
+                    f"{s[0].upper() if s[:2].isascii() and s[:2].isalpha() else s[0]}{s[1:].rstrip('.')}. "
+                    for s in sentences
+                    if s
+                ]
+            )
+        )
+    others = [
+        [str(f.claim.line or ""), f.claim.label, f.verdict, "" if f.verdict == PROVED else f.reason]
+        for f in findings
+        if f.verdict != REFUTED
+    ]
     if others:
         heads = [Text(f"errata.{key}") for key in ("line", "claim", "verdict", "reason")]
         blocks += [Heading(Text("errata.others")), Table(None, heads, others, wrapped=(1, 3))]

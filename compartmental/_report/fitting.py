@@ -29,7 +29,16 @@ class Fitter:
     def __init__(self, names: Iterable[str], decimal_comma: bool) -> None:
         listed = list(names)
         look = Latex()
-        alike = [n for n in listed if "_" not in n and any(m != n and look(tree.sym(m)) == look(tree.sym(n)) for m in listed if m[0] == n[0])] if len(listed) < 200 else []
+        alike = (
+            [
+                n
+                for n in listed
+                if "_" not in n
+                and any(m != n and look(tree.sym(m)) == look(tree.sym(n)) for m in listed if m[0] == n[0])
+            ]
+            if len(listed) < 200
+            else []
+        )
         self.latex = Latex(decimal_comma, frozenset(alike))
         self._stem = next((s for s in ("Z", "Y", "W", "U") if all(parts(n)[0] != s for n in listed)), "Xi")
         self._named: dict[Node, Node] = {}
@@ -42,7 +51,12 @@ class Fitter:
             listed = list(run)
             if aligned:
                 room = LINE - max(width(row.args[0]) for row in listed)
-                found.append([Row(self.latex(row.args[0]), self._lines(self._chunks(row, room, 1), room)) for row in listed])
+                found.append(
+                    [
+                        Row(self.latex(row.args[0]), self._lines(self._chunks(row, room, 1), room))
+                        for row in listed
+                    ]
+                )
             else:
                 found += [[Row("", self._lines(self._chunks(row, LINE, 0), LINE))] for row in listed]
         return found
@@ -58,8 +72,15 @@ class Fitter:
         chunks = []
         for sign, side in list(zip(signs, sides, strict=True))[start:]:
             lead = f"{self.latex.relation(sign)} " if sign else ""
-            pieces = self._pieces(side, room - 36) if width(side) > room - 16 else [(self.latex(side), width(side))]
-            chunks += [(lead + pieces[0][0], pieces[0][1] + 15, len(pieces) > 1 and bool(chunks)), *((t, w, False) for t, w in pieces[1:])]
+            pieces = (
+                self._pieces(side, room - 36)
+                if width(side) > room - 16
+                else [(self.latex(side), width(side))]
+            )
+            chunks += [
+                (lead + pieces[0][0], pieces[0][1] + 15, len(pieces) > 1 and bool(chunks)),
+                *((t, w, False) for t, w in pieces[1:]),
+            ]
         return chunks
 
     def _pieces(self, node: Node, room: float) -> list[tuple[str, float]]:
@@ -68,7 +89,10 @@ class Fitter:
             rest = [(self.latex.following(t), width(t) + 14 + 20 * (t.op == "add")) for t in terms[1:]]
             return [(self.latex.at_least(2, terms[0]), width(terms[0]) + 20 * (terms[0].op == "add")), *rest]
         if node.op == "mul" and all(width(factor) < room - 34 for factor in node.args):
-            return [(("\\times " if i else "") + self.latex.at_least(3, f), width(f) + 20) for i, f in enumerate(node.args)]
+            return [
+                (("\\times " if i else "") + self.latex.at_least(3, f), width(f) + 20)
+                for i, f in enumerate(node.args)
+            ]
         node = self.shrunk(node, room + 20)
         return [(self.latex(node), width(node))]
 
@@ -98,27 +122,40 @@ class Fitter:
     def _widest(self, node: Node, path: tuple[int, ...]) -> tuple[int, ...]:
         """The path to a part that can be broken over lines by itself, or to a matrix's widest entry."""
         if node.op in ("matrix", "cases"):
-            cells = [(width(a), (i, j)) for i, row in enumerate(node.args) for j, a in enumerate(row.args) if a.op != "rel"]
+            cells = [
+                (width(a), (i, j))
+                for i, row in enumerate(node.args)
+                for j, a in enumerate(row.args)
+                if a.op != "rel"
+            ]
             place = max(cells)[1]
             return (*path, *place, *([0] if node.args[place[0]].args[place[1]].op == "neg" else []))
         i = max(range(len(node.args)), key=lambda k: width(node.args[k]))
         part = node.args[i]
         if not part.args or (node.op in ("mul", "tuple", "call") and width(part) < width(node) / 4):
             return path
-        return (*path, i) if part.op == "add" or node.op in ("tuple", "add") else self._widest(part, (*path, i))
+        return (
+            (*path, i) if part.op == "add" or node.op in ("tuple", "add") else self._widest(part, (*path, i))
+        )
 
     def _hoisted(self, node: Node, path: tuple[int, ...]) -> Node:
         if path:
             inner = node.args[path[0]]
-            inner = self._hoisted(inner, path[1:]) if path[1:] or (inner.op == "mul" and node.op == "div" and width(inner) > LINE - 120) else self._name(inner)
+            inner = (
+                self._hoisted(inner, path[1:])
+                if path[1:] or (inner.op == "mul" and node.op == "div" and width(inner) > LINE - 120)
+                else self._name(inner)
+            )
             return Node(node.op, (*node.args[: path[0]], inner, *node.args[path[0] + 1 :]), node.text)
         if len(node.args) < 3 or node.op == "tuple":
             return Node(node.op, tuple(map(self._name, node.args)), node.text)
         half = len(node.args) // 2
-        return Node(node.op, (*node.args[:half], self._name(Node(node.op, node.args[half:], node.text))), node.text)
+        return Node(
+            node.op, (*node.args[:half], self._name(Node(node.op, node.args[half:], node.text))), node.text
+        )
 
     def _name(self, node: Node) -> Node:
-        if not node.args and width(node) < 30 or node in self._named.values():
+        if (not node.args and width(node) < 30) or node in self._named.values():
             return node
         if node not in self._named:
             self._named[node] = tree.sym(f"{self._stem}_{len(self._named) + 1}")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from .._algebra.conditions import Condition
 from .._algebra.matrices import Matrix
-from .._algebra.rational import Rat, variable
+from .._algebra.rational import Rat
 from .._analysis import threshold
 from .._analysis.bifurcation import Bifurcation
 from .._analysis.endemic import Endemic, Family
@@ -47,7 +47,9 @@ def written_family(study: Study, family: Family) -> WrittenFamily:
 def endemic_caveats(show: Presenter, found: Endemic) -> Iterator[Gap]:
     stated = [value for value in found.exceptional if value and value.size < 20]
     if stated:
-        yield Gap("exceptional", conditions=[show.write.condition(Condition(value, "=")) for value in stated[:3]])
+        yield Gap(
+            "exceptional", conditions=[show.write.condition(Condition(value, "=")) for value in stated[:3]]
+        )
     if found.unexplored or len(found.exceptional) > len(stated[:3]):
         yield Gap("exceptional_unstated")
 
@@ -93,7 +95,11 @@ def region_conditions(show: Presenter, region: Region, caps: Sequence[Condition]
 def backward_condition(show: Presenter, found: Bifurcation) -> Node:
     assert found.backward_if
     value = found.backward_if.value
-    return show.write.condition(found.backward_if) if value.size <= 40 else tree.rel(show.short(value), ">", tree.ZERO)
+    return (
+        show.write.condition(found.backward_if)
+        if value.size <= 40
+        else tree.rel(show.short(value), ">", tree.ZERO)
+    )
 
 
 def fold_formula(show: Presenter, power: Rat, steps: int) -> Node:
@@ -116,7 +122,9 @@ def critical_values(study: Study) -> list[threshold.Critical]:
     study.reproduction()
     if len(study.graph.parameters) > 30:
         return []
-    return [found for name in study.graph.parameters if (found := unless_gap(threshold.critical, study, name))]
+    return [
+        found for name in study.graph.parameters if (found := unless_gap(threshold.critical, study, name))
+    ]
 
 
 def invasions(study: Study) -> list[tuple[Family, Reproduction]]:

@@ -44,7 +44,13 @@ class _Renderer:
         raise NotImplementedError
 
     def prose(self, *parts: object) -> str:
-        return " ".join("".join(self.formula(p) if isinstance(p, Node) else self.text(str(p)) for p in pieces(part, self.language)) for part in parts)
+        return " ".join(
+            "".join(
+                self.formula(p) if isinstance(p, Node) else self.text(str(p))
+                for p in pieces(part, self.language)
+            )
+            for part in parts
+        )
 
     def numbered(self, kind: str) -> str:
         self.counts[kind] += 1
@@ -55,7 +61,10 @@ class _Renderer:
         for block in blocks:
             texts.append(self.block(block))
             while pending := self.fitter.take_pending():
-                texts += [self.block(Paragraph([Text("common.where")])), self.block(Equations(pending, numbered=False))]
+                texts += [
+                    self.block(Paragraph([Text("common.where")])),
+                    self.block(Equations(pending, numbered=False)),
+                ]
         return "\n\n".join(filter(None, texts))
 
 
@@ -70,7 +79,14 @@ class _Terminal(_Renderer):
         return re.sub(r"(?<=\d)\.(?=\d)", ",", text) if self.comma else text
 
     def wrapped(self, text: str, first: str = "", rest: str = "") -> str:
-        return textwrap.fill(text, self.columns, initial_indent=first, subsequent_indent=rest, break_long_words=False, break_on_hyphens=False)
+        return textwrap.fill(
+            text,
+            self.columns,
+            initial_indent=first,
+            subsequent_indent=rest,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
 
     def grid(self, rows: Sequence[Sequence[str]]) -> list[str]:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -83,9 +99,13 @@ class _Terminal(_Renderer):
         cells = [[self.formula(a) for a in line.args] for line in matrix.args]
         lines = self.grid(cells)
         if len(lines[0]) + len(name) > self.columns + 10 and len(cells[0]) > 1:
-            entries = [(i + 1, j + 1, a) for i, line in enumerate(cells) for j, a in enumerate(line) if a != "0"]
+            entries = [
+                (i + 1, j + 1, a) for i, line in enumerate(cells) for j, a in enumerate(line) if a != "0"
+            ]
             return "\n".join(self.wrapped(f"{name}[{i},{j}] = {a}", "    ", " " * 8) for i, j, a in entries)
-        leads = [f"{name} = " if i == (len(lines) - 1) // 2 else " " * (len(name) + 3) for i in range(len(lines))]
+        leads = [
+            f"{name} = " if i == (len(lines) - 1) // 2 else " " * (len(name) + 3) for i in range(len(lines))
+        ]
         return "\n".join(f"    {lead}[ {line} ]" for lead, line in zip(leads, lines, strict=True))
 
     def block(self, block: Block) -> str:
@@ -98,10 +118,19 @@ class _Terminal(_Renderer):
                 texts = list(map(self.equation, rows))
                 return ("\n\n" if any("[ " in text for text in texts) else "\n").join(texts)
             case Table(caption, heads, rows):
-                lines = self.grid([[self.prose(cell) for cell in row] for row in (*([heads] if heads else []), *rows)])
-                return "\n".join([*([self.wrapped(self.prose(caption)), ""] if caption else []), *(f"    {line}".rstrip() for line in lines)])
+                lines = self.grid(
+                    [[self.prose(cell) for cell in row] for row in (*([heads] if heads else []), *rows)]
+                )
+                return "\n".join(
+                    [
+                        *([self.wrapped(self.prose(caption)), ""] if caption else []),
+                        *(f"    {line}".rstrip() for line in lines),
+                    ]
+                )
             case Theorem(statement, proof):
-                return self.blocks([Paragraph([self.numbered("theorem"), *statement]), *_opened(proof)]) + " ∎"
+                return (
+                    self.blocks([Paragraph([self.numbered("theorem"), *statement]), *_opened(proof)]) + " ∎"
+                )
             case Command(text):
                 return f"    {self.text(text)}"
         return ""
@@ -110,7 +139,11 @@ class _Terminal(_Renderer):
 def _opened(proof: Sequence[Block]) -> list[Block]:
     first = proof[0]
     lead = Text("common.proof"), "."
-    return [Paragraph([lead, *first.parts]), *proof[1:]] if isinstance(first, Paragraph) else [Paragraph([lead]), *proof]
+    return (
+        [Paragraph([lead, *first.parts]), *proof[1:]]
+        if isinstance(first, Paragraph)
+        else [Paragraph([lead]), *proof]
+    )
 
 
 def as_text(document: Document) -> str:
@@ -136,12 +169,26 @@ class _Markdown(_Renderer):
             case Paragraph(parts):
                 return self.prose(*parts)
             case Equations(rows):
-                groups = [" \\\\\n".join(f"{'' if i else r.left} &{line}" for r in group for i, line in enumerate(r.lines)) for group in self.fitter.groups(rows)]
-                return "\n\n".join(f"$$\n\\begin{{aligned}}\n{group}\n\\end{{aligned}}\n$$" for group in groups)
+                groups = [
+                    " \\\\\n".join(
+                        f"{'' if i else r.left} &{line}" for r in group for i, line in enumerate(r.lines)
+                    )
+                    for group in self.fitter.groups(rows)
+                ]
+                return "\n\n".join(
+                    f"$$\n\\begin{{aligned}}\n{group}\n\\end{{aligned}}\n$$" for group in groups
+                )
             case Table(caption, heads, rows):
                 cells = [[self.prose(cell) for cell in row] for row in (heads or [""] * len(rows[0]), *rows)]
-                lines = ["| " + " | ".join(row) + " |" for row in (cells[0], [":--"] * len(cells[0]), *cells[1:])]
-                return "\n".join([*([f"**{self.numbered('table')}** {self.prose(caption)}", ""] if caption else []), *lines])
+                lines = [
+                    "| " + " | ".join(row) + " |" for row in (cells[0], [":--"] * len(cells[0]), *cells[1:])
+                ]
+                return "\n".join(
+                    [
+                        *([f"**{self.numbered('table')}** {self.prose(caption)}", ""] if caption else []),
+                        *lines,
+                    ]
+                )
             case Theorem(statement, proof):
                 return f"**{self.numbered('theorem')}** {self.prose(*statement)}\n\n{self.blocks(_opened(proof))}\n\n∎"
             case Command(text):
@@ -174,8 +221,12 @@ class _Html(_Renderer):
             for row in group:
                 self.counts["equation"] += block.numbered
                 for i, line in enumerate(row.lines):
-                    number = f"({self.counts['equation']})" if block.numbered and i == len(row.lines) - 1 else ""
-                    rows.append(f'<tr><td>{self.mathml("" if i else row.left)}</td><td>{self.mathml(line)}</td><td class="number">{number}</td></tr>')
+                    number = (
+                        f"({self.counts['equation']})" if block.numbered and i == len(row.lines) - 1 else ""
+                    )
+                    rows.append(
+                        f'<tr><td>{self.mathml("" if i else row.left)}</td><td>{self.mathml(line)}</td><td class="number">{number}</td></tr>'
+                    )
             tables.append(f"<table>{''.join(rows)}</table>")
         return f'<div class="formulas">{"".join(tables)}</div>'
 
@@ -188,9 +239,17 @@ class _Html(_Renderer):
             case Equations():
                 return self.equations(block)
             case Table(caption, heads, rows):
-                title = f"<caption>{self.numbered('table')} {self.prose(caption)}</caption>" if caption else ""
-                head = f"<thead><tr>{''.join(f'<th>{self.prose(h)}</th>' for h in heads)}</tr></thead>" if heads else ""
-                body = "".join(f"<tr>{''.join(f'<td>{self.prose(cell)}</td>' for cell in row)}</tr>" for row in rows)
+                title = (
+                    f"<caption>{self.numbered('table')} {self.prose(caption)}</caption>" if caption else ""
+                )
+                head = (
+                    f"<thead><tr>{''.join(f'<th>{self.prose(h)}</th>' for h in heads)}</tr></thead>"
+                    if heads
+                    else ""
+                )
+                body = "".join(
+                    f"<tr>{''.join(f'<td>{self.prose(cell)}</td>' for cell in row)}</tr>" for row in rows
+                )
                 return f"<table>{title}{head}<tbody>{body}</tbody></table>"
             case Theorem(statement, proof):
                 stated = f'<p class="theorem"><b>{self.numbered("theorem")}</b> {self.prose(*statement)}</p>'

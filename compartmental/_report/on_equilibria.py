@@ -40,18 +40,29 @@ def matrix_rows(name: Node, A: Matrix, show: Presenter) -> list[Node]:
 
 def disease_free(study: Study) -> Iterator[Block]:
     infected = study.infected()
-    opening: list[object] = [Text("free.inferred" if infected.inferred else "free.declared", classes=symbols(infected.classes))]
+    opening: list[object] = [
+        Text("free.inferred" if infected.inferred else "free.declared", classes=symbols(infected.classes))
+    ]
     if infected.passed_over:
         opening.append(Text("free.passed_over", classes=symbols(infected.passed_over)))
     yield Paragraph(opening)
     point, show = study.disease_free(), presenter(study)
-    remarks: list[object] = [Text("free.placed", total=equal(t.name, t.node), name=tree.sym(host)) for t, host in point.placed]
+    remarks: list[object] = [
+        Text("free.placed", total=equal(t.name, t.node), name=tree.sym(host)) for t, host in point.placed
+    ]
     yield Paragraph([*remarks, Text("free.given" if study.graph.disease_free else "free.solved")])
     state = {name: show(value) for name, value in point.state.items()}
     if len(state) <= 8 and sum(node.leaves for node in state.values()) < 24:
-        yield Equations([equal(FREE, tree.tuple_of(symbols(f"{n}_zero" for n in state)), tree.tuple_of(state.values()))], "disease-free")
+        yield Equations(
+            [equal(FREE, tree.tuple_of(symbols(f"{n}_zero" for n in state)), tree.tuple_of(state.values()))],
+            "disease-free",
+        )
     else:
-        yield Equations([equal(f"{name}_zero", node) for name, node in state.items() if node != tree.ZERO] or [equal(FREE, tree.ZERO)], "definition")
+        yield Equations(
+            [equal(f"{name}_zero", node) for name, node in state.items() if node != tree.ZERO]
+            or [equal(FREE, tree.ZERO)],
+            "definition",
+        )
         yield say("free.rest_zero", point=FREE)
     if point.others:
         yield say("free.others", classes=tree.tuple_of(symbols(state)))
@@ -75,16 +86,28 @@ def next_generation(study: Study) -> Iterator[Block]:
     yield Paragraph(remarks)
     if len(split.infected) <= 12:
         vectors = (new, split.new), (transfers, map(_transfers, split.transfers))
-        yield Equations([equal(name, tree.matrix([entry] for entry in vector)) for name, vector in vectors], numbered=False)
+        yield Equations(
+            [equal(name, tree.matrix([entry] for entry in vector)) for name, vector in vectors],
+            numbered=False,
+        )
     yield say("generation.jacobians" if len(split.infected) <= WIDEST else "generation.entries", point=FREE)
     yield Equations([*matrix_rows(F, split.F, show), *matrix_rows(V, split.named_V, show)], "F-and-V")
     if len(split.infected) <= 6:
         yield say("generation.inverse")
-        yield Equations([*matrix_rows(raw(r"\mathbf{V}^{-1}", "V⁻¹"), split.V_inverse, show), *matrix_rows(K, split.K, show)], "next-generation")
+        yield Equations(
+            [
+                *matrix_rows(raw(r"\mathbf{V}^{-1}", "V⁻¹"), split.V_inverse, show),
+                *matrix_rows(K, split.K, show),
+            ],
+            "next-generation",
+        )
     held = {"A3": True, "A4": True, "A5": bool(point.attracts and point.isolated)}
     with suppress(Gap), time_limit(3):
         held |= axioms(split, point.branch, invariant_region(study).caps)
-    proved, left = ([name for name in ("A1", "A2", "A3", "A4", "A5") if held.get(name, False) == want] for want in (True, False))
+    proved, left = (
+        [name for name in ("A1", "A2", "A3", "A4", "A5") if held.get(name, False) == want]
+        for want in (True, False)
+    )
     remarks = [Text("generation.axioms", held=proved)]
     if "A5" in left and point.attracts:
         left.remove("A5")
@@ -102,20 +125,28 @@ def reproduction(study: Study) -> Iterator[Block]:
     for name, part in zip(names, found.parts, strict=True):
         classes = symbols(found.split.infected[i] for i in part.block)
         if len(names) <= 4 or name == names[0]:
-            yield say("R0.single" if len(names) == 1 else "R0.part" if len(names) <= 4 else "R0.parts", classes=classes)
+            yield say(
+                "R0.single" if len(names) == 1 else "R0.part" if len(names) <= 4 else "R0.parts",
+                classes=classes,
+            )
         if part.power is None:
             yield from _without_formula(study, tree.sym(name), part)
             continue
         short = show.part(part)
         forms = [short, show.unabbreviated(short, 30)] if part.square is None else [short]
-        yield Equations([equal(name, *([radius] if len(names) == 1 else []), *forms)], "R0" if len(names) == 1 else "definition")
+        yield Equations(
+            [equal(name, *([radius] if len(names) == 1 else []), *forms)],
+            "R0" if len(names) == 1 else "definition",
+        )
         if len(names) <= 4:
             yield from _meaning(show, part)
 
 
 def _meaning(show: Presenter, part: Part) -> Iterator[Block]:
     if part.K and len(part.K) > 1:
-        yield say("R0.cycle" if part.steps > 1 else "R0.types", steps=part.steps, classes=symbols(part.entered))
+        yield say(
+            "R0.cycle" if part.steps > 1 else "R0.types", steps=part.steps, classes=symbols(part.entered)
+        )
     if 1 < len(part.routes) <= 8:
         yield say("R0.routes")
     for route in part.routes if len(part.routes) <= 8 else ():
@@ -128,16 +159,35 @@ def _without_formula(study: Study, name: Node, part: Part) -> Iterator[Block]:
     small = raw(r"\mathbf{K}", "K")
     if part.square is None:
         yield say("R0.by_matrices", name=name)
-        yield Equations([*matrix_rows(F, minor(split.F, part.block), show), *matrix_rows(V, minor(split.named_V, part.block), show)], numbered=False)
+        yield Equations(
+            [
+                *matrix_rows(F, minor(split.F, part.block), show),
+                *matrix_rows(V, minor(split.named_V, part.block), show),
+            ],
+            numbered=False,
+        )
         return
-    yield Equations([equal(name, radical(raw(r"\rho(\mathbf{K})", "ρ(K)"), part.steps)), *matrix_rows(small, part.square, show)[: 1 if len(part.square) <= WIDEST else 0]], "R0")
+    yield Equations(
+        [
+            equal(name, radical(raw(r"\rho(\mathbf{K})", "ρ(K)"), part.steps)),
+            *matrix_rows(small, part.square, show)[: 1 if len(part.square) <= WIDEST else 0],
+        ],
+        "R0",
+    )
     if len(part.square) > WIDEST:
         yield say("R0.entries")
-        yield Equations([equal(n, show.meaning(n)) for row in part.square for a in row for n in a.free], "definition", numbered=False)
+        yield Equations(
+            [equal(n, show.meaning(n)) for row in part.square for a in row for n in a.free],
+            "definition",
+            numbered=False,
+        )
     if part.polynomial:
         x = raw("z", "z")
         yield say("R0.largest_root", radius=raw(r"\rho(\mathbf{K})", "ρ(K)"))
-        yield Equations([tree.rel(polynomial_in(x, [show.write(c) for c in part.polynomial]), "=", tree.ZERO)], numbered=False)
+        yield Equations(
+            [tree.rel(polynomial_in(x, [show.write(c) for c in part.polynomial]), "=", tree.ZERO)],
+            numbered=False,
+        )
     else:
         yield say("R0.no_formula")
 
@@ -167,15 +217,33 @@ def _family(study: Study, family: Family, name: Node) -> Iterator[Block]:
     written = formulas.written_family(study, family)
     remarks: list[object] = [Text("endemic.regime", regime=list(branch.regime))] if branch.regime else []
     if family.absent:
-        remarks.append(Text("endemic.absent" if len(family.absent) <= 12 else "endemic.absent_many", classes=symbols(family.absent)))
+        remarks.append(
+            Text(
+                "endemic.absent" if len(family.absent) <= 12 else "endemic.absent_many",
+                classes=symbols(family.absent),
+            )
+        )
     root = family.roots[0] if family.roots else ""
     if root in family.forced.forces:
-        remarks.append(Text("endemic.force", force=equal(root, starred(study, show.write(family.forced.forces[root])))))
+        remarks.append(
+            Text("endemic.force", force=equal(root, starred(study, show.write(family.forced.forces[root]))))
+        )
     yield Paragraph([*remarks, Text("endemic.solved", point=name)])
-    yield Equations([equal(f"{n}_star", starred(study, node)) for n, node in written.state.items() if node != tree.ZERO and n != root], "endemic")
+    yield Equations(
+        [
+            equal(f"{n}_star", starred(study, node))
+            for n, node in written.state.items()
+            if node != tree.ZERO and n != root
+        ],
+        "endemic",
+    )
     conditions = [starred(study, c) for c in written.conditions]
     if not root:
-        yield say("endemic.exists", point=name, conditions=conditions) if conditions else say("endemic.always", point=name)
+        yield (
+            say("endemic.exists", point=name, conditions=conditions)
+            if conditions
+            else say("endemic.always", point=name)
+        )
         return
     x, stem = starred(study, tree.sym(root)), show.names.stem("A", "P", "Q", "G")
     degree = len(written.coefficients) - 1
@@ -192,7 +260,14 @@ def _family(study: Study, family: Family, name: Node) -> Iterator[Block]:
         a, b, c = labels
         spread = tree.call("sqrt", tree.add([tree.power(b, 2), tree.neg(tree.mul([tree.num(4), a, c]))]))
         yield say("endemic.quadratic")
-        yield Equations([equal(x, tree.div(Node("add", (tree.neg(b), Node("pm", (spread,)))), tree.mul([tree.num(2), a])))], numbered=False)
+        yield Equations(
+            [
+                equal(
+                    x, tree.div(Node("add", (tree.neg(b), Node("pm", (spread,)))), tree.mul([tree.num(2), a]))
+                )
+            ],
+            numbered=False,
+        )
 
 
 def _descartes(study: Study, family: Family) -> Iterator[Text]:
@@ -202,12 +277,27 @@ def _descartes(study: Study, family: Family) -> Iterator[Text]:
         return
     found = unless_gap(study.reproduction)
     excess = found and found.excess
-    cases = [(ABOVE, [Condition(expand(excess))]), (BELOW, [Condition(-expand(excess))])] if excess else [(None, [])]
-    counted = [(label, _root_counts([domain.given(*given).sign(expand(c)) for c in family.polynomial if c])) for label, given in cases]
+    cases = (
+        [(ABOVE, [Condition(expand(excess))]), (BELOW, [Condition(-expand(excess))])]
+        if excess
+        else [(None, [])]
+    )
+    counted = [
+        (label, _root_counts([domain.given(*given).sign(expand(c)) for c in family.polynomial if c]))
+        for label, given in cases
+    ]
     for label, counts in counted if counted[0][1] != counted[-1][1] else [(None, counted[0][1])]:
-        count = Text(f"endemic.roots_{counts[0]}") if len(counts) == 1 and counts[0] < 2 else Text("endemic.roots_most", count=counts[-1])
+        count = (
+            Text(f"endemic.roots_{counts[0]}")
+            if len(counts) == 1 and counts[0] < 2
+            else Text("endemic.roots_most", count=counts[-1])
+        )
         if counts[-1] <= 2:
-            yield Text("endemic.descartes_when", case=label, count=count) if label else Text("endemic.descartes", count=count)
+            yield (
+                Text("endemic.descartes_when", case=label, count=count)
+                if label
+                else Text("endemic.descartes", count=count)
+            )
 
 
 def _root_counts(signs: Sequence[int]) -> list[int]:

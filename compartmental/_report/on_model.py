@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from .._algebra.conditions import POSITIVE, Interval
+from .._algebra.rational import variable
 from .._analysis.linearisation import reduced_classes
 from .._analysis.presentation import Presenter, presenter
 from .._analysis.region import Population, invariant_region
 from .._analysis.study import Study, unless_gap
-from .._algebra.rational import variable
 from .._base.text import Text
 from .._notation import tree
 from .._notation.tree import Node
@@ -43,8 +43,18 @@ def equations(study: Study, drawn: bool = True) -> Iterator[Block]:
     if assumed := study.assumptions():
         remarks.append(Text("model.assumed", conditions=[show.write.condition(c) for c in assumed]))
     if len(system.branches) > 1:
-        remarks.append(Text("model.regimes", count=len(system.branches), regimes=[(list(b.regime),) for b in system.branches]))
-    dropped = [name for name in graph.compartments if name not in (unless_gap(reduced_classes, study) or graph.compartments)]
+        remarks.append(
+            Text(
+                "model.regimes",
+                count=len(system.branches),
+                regimes=[(list(b.regime),) for b in system.branches],
+            )
+        )
+    dropped = [
+        name
+        for name in graph.compartments
+        if name not in (unless_gap(reduced_classes, study) or graph.compartments)
+    ]
     if dropped:
         remarks.append(Text("model.reduced", classes=symbols(dropped)))
     yield Paragraph(remarks)
@@ -52,7 +62,11 @@ def equations(study: Study, drawn: bool = True) -> Iterator[Block]:
 
 def _range(name: str, interval: Interval) -> Node:
     low = [] if interval.low is None else [(tree.exactly(interval.low), "<=" if interval.low_closed else "<")]
-    high = [] if interval.high is None else [("<=" if interval.high_closed else "<", tree.exactly(interval.high))]
+    high = (
+        []
+        if interval.high is None
+        else [("<=" if interval.high_closed else "<", tree.exactly(interval.high))]
+    )
     if low and not high:
         return tree.rel(tree.sym(name), low[0][1].replace("<", ">"), low[0][0])
     args = (*(a for a, _ in low), tree.sym(name), *(a for _, a in high))
@@ -65,7 +79,10 @@ def _tables(study: Study, whole: bool) -> Iterator[Table]:
         columns: dict[str, list[object]] = {
             "class": list(symbols(graph.compartments)),
             "description": [graph.descriptions.get(name, "") for name in graph.compartments],
-            "role": [Text("table.infected" if name in infected else "table.uninfected") if infected else "" for name in graph.compartments],
+            "role": [
+                Text("table.infected" if name in infected else "table.uninfected") if infected else ""
+                for name in graph.compartments
+            ],
             "initial": [graph.initial.get(name, "") for name in graph.compartments],
         }
         yield from _table(Text("table.classes"), columns)
@@ -85,22 +102,39 @@ def _table(caption: Text, columns: dict[str, list[object]]) -> Iterator[Table]:
     used = {key: cells for key, cells in columns.items() if any(cell != "" for cell in cells)}
     if len(used) > 1:
         wrapped = [i for i, key in enumerate(used) if key in ("description", "source", "unit")]
-        yield Table(caption, [Text(f"table.{key}") for key in used], list(zip(*used.values(), strict=True)), wrapped)
+        yield Table(
+            caption, [Text(f"table.{key}") for key in used], list(zip(*used.values(), strict=True)), wrapped
+        )
 
 
 def region(study: Study) -> Iterator[Block]:
     found, show = invariant_region(study), presenter(study)
     signs = [
-        Node("rel", (_at_zero(name), show.write.by_terms(value), *([] if name in found.unproved or not value else [tree.ZERO])), "=" if name in found.unproved or not value else "= >=")
+        Node(
+            "rel",
+            (
+                _at_zero(name),
+                show.write.by_terms(value),
+                *([] if name in found.unproved or not value else [tree.ZERO]),
+            ),
+            "=" if name in found.unproved or not value else "= >=",
+        )
         for name, value in found.inflows.items()
         if value is not None
     ]
     inflows: list[Block] = [Equations(signs, numbered=False)] if len(signs) <= 12 else []
     if found.unproved:
         yield say("region.unproved", classes=symbols(found.unproved))
-        yield from (Equations([row for row in signs if row.text == "=" and row.args[1] != tree.ZERO], numbered=False) for _ in inflows)
+        yield from (
+            Equations([row for row in signs if row.text == "=" and row.args[1] != tree.ZERO], numbered=False)
+            for _ in inflows
+        )
     else:
-        proof = [say("region.faces" if inflows else "region.faces_short"), *inflows, say("region.inwards" if len(study.system().branches) == 1 else "region.inwards_regimes")]
+        proof = [
+            say("region.faces" if inflows else "region.faces_short"),
+            *inflows,
+            say("region.inwards" if len(study.system().branches) == 1 else "region.inwards_regimes"),
+        ]
         yield Theorem([Text("region.nonnegative_capped" if found.caps else "region.nonnegative")], proof)
     for population in found.populations if len(found.populations) <= 12 else ():
         yield from _population(show, population)
@@ -129,11 +163,24 @@ def _population(show: Presenter, population: Population) -> Iterator[Block]:
             supply = rest.subs(show.system.zeros(size.weights))
             decay = tree.neg(show.write(population.loss * variable(name)))
             extra = show.write(rest - supply)
-            shown = tree.add([show.write.by_terms(supply), decay, tree.add(map(tree.neg, extra.args[0].args)) if extra.op == "neg" and extra.args[0].op == "add" else extra])
+            shown = tree.add(
+                [
+                    show.write.by_terms(supply),
+                    decay,
+                    tree.add(map(tree.neg, extra.args[0].args))
+                    if extra.op == "neg" and extra.args[0].op == "add"
+                    else extra,
+                ]
+            )
         yield say("region.sum", total=equal(symbol, size.node))
         yield Equations([equal(derivative(name), shown)], numbered=False)
     if population.kind == "bounded":
         upper = tree.add([show(population.supply), tree.neg(tree.mul([show(population.loss), symbol]))])
-        yield say("region.bounded", inequality=tree.rel(derivative(name), "<=", upper), total=symbol, bound=show(population.bound))
+        yield say(
+            "region.bounded",
+            inequality=tree.rel(derivative(name), "<=", upper),
+            total=symbol,
+            bound=show(population.bound),
+        )
     else:
         yield say(f"region.{population.kind}", total=symbol)

@@ -18,39 +18,66 @@ from .._notation.tree import Node
 from .._numeric import values as numeric
 from . import formulas
 from .blocks import Block, Equations, Figure, Paragraph, Table
-from .prose import FREE, R0, applied, gap_paragraph, equal, number, say, symbols
+from .prose import FREE, R0, applied, equal, gap_paragraph, number, say, symbols
 
 
 def sensitivity(study: Study) -> Iterator[Block]:
     found, show = study.reproduction(), presenter(study)
-    definition = raw(r"\Upsilon_p = \frac{\partial \mathcal{R}_0}{\partial p} \frac{p}{\mathcal{R}_0}", "Υ_p = (∂R₀/∂p)(p/R₀)")
-    yield Paragraph([Text("sensitivity.definition", formula=definition), *([Text("sensitivity.parts")] * (len(found.parts) > 1))])
+    definition = raw(
+        r"\Upsilon_p = \frac{\partial \mathcal{R}_0}{\partial p} \frac{p}{\mathcal{R}_0}",
+        "Υ_p = (∂R₀/∂p)(p/R₀)",
+    )
+    yield Paragraph(
+        [
+            Text("sensitivity.definition", formula=definition),
+            *([Text("sensitivity.parts")] * (len(found.parts) > 1)),
+        ]
+    )
     signs: dict[str, int | None] = {}
     try:
         for name, indices in zip(show.part_names(found), study.indices(), strict=True):
-            label = (lambda p, name=name: applied(r"\Upsilon^{@}_{@}", "Υ(@, @)", tree.sym(name), tree.sym(p)))
-            yield Equations([equal(label(p), show.index(index)) for p, index in indices.items()], numbered=False)
+            label = lambda p, name=name: applied(r"\Upsilon^{@}_{@}", "Υ(@, @)", tree.sym(name), tree.sym(p))
+            yield Equations(
+                [equal(label(p), show.index(index)) for p, index in indices.items()], numbered=False
+            )
             with time_limit(2, share=0.5):
-                signs = {p: index_sign(study.system(), i, study.domain()) for p, i in indices.items()} if len(found.parts) == 1 else {}
+                signs = (
+                    {p: index_sign(study.system(), i, study.domain()) for p, i in indices.items()}
+                    if len(found.parts) == 1
+                    else {}
+                )
     except Gap as gap:
         yield gap_paragraph(gap)
-    groups = {key: symbols(p for p, s in signs.items() if s == sign) for key, sign in (("rises", 1), ("falls", -1))}
+    groups = {
+        key: symbols(p for p, s in signs.items() if s == sign) for key, sign in (("rises", 1), ("falls", -1))
+    }
     if any(groups.values()):
-        yield Paragraph([Text(f"sensitivity.{key}", name=R0, parameters=names) for key, names in groups.items() if names])
+        yield Paragraph(
+            [Text(f"sensitivity.{key}", name=R0, parameters=names) for key, names in groups.items() if names]
+        )
     if ranked := ranked_indices(study):
         caption = Text("sensitivity.table" if len(found.parts) == 1 else "sensitivity.table_largest", name=R0)
-        yield Table(caption, [Text("table.parameter"), Text("table.index")], [[tree.sym(p), number(x, 5)] for p, x in ranked])
+        yield Table(
+            caption,
+            [Text("table.parameter"), Text("table.index")],
+            [[tree.sym(p), number(x, 5)] for p, x in ranked],
+        )
 
 
 def ranked_indices(study: Study) -> list[tuple[str, Number]]:
     found = unless_gap(numeric.index_values, study) or {}
-    return sorted(((p, x) for p, x in found.items() if numeric.to_float(x)), key=lambda entry: -round(abs(midpoint(entry[1])), 14))
+    return sorted(
+        ((p, x) for p, x in found.items() if numeric.to_float(x)),
+        key=lambda entry: -round(abs(midpoint(entry[1])), 14),
+    )
 
 
 def _complex(real: Number, imaginary: Number) -> Node:
     if not imaginary > 0:
         return number(real, 4)
-    return Node("add", (number(real, 4), Node("pm", (tree.mul([number(imaginary, 4), raw(r"\mathrm{i}", "i")]),))))
+    return Node(
+        "add", (number(real, 4), Node("pm", (tree.mul([number(imaginary, 4), raw(r"\mathrm{i}", "i")]),)))
+    )
 
 
 def values(study: Study) -> Iterator[Block]:
@@ -66,17 +93,34 @@ def values(study: Study) -> Iterator[Block]:
     except Gap as gap:
         found = unless_gap(numeric.attracting_values, study) or []
         yield say("values.incomplete" if found else "values.unknown", reason=gap._text)
-    points += [(Text("values.point", index=i) if len(found) > 1 else Text("values.endemic"), e) for i, e in enumerate(found, 1)]
+    points += [
+        (Text("values.point", index=i) if len(found) > 1 else Text("values.endemic"), e)
+        for i, e in enumerate(found, 1)
+    ]
     for start in range(0, min(len(points), 12), 4):
         yield _table(study, points[start : start + 4])
     for name, point in points if len(study.graph.compartments) <= 8 and len(points) <= 4 else ():
         with suppress(Gap):
-            yield say("values.eigenvalues", point=name, values=[_complex(*z) for z in numeric.eigenvalues_at(study, point) if not z[1] < 0])
+            yield say(
+                "values.eigenvalues",
+                point=name,
+                values=[_complex(*z) for z in numeric.eigenvalues_at(study, point) if not z[1] < 0],
+            )
 
 
 def _table(study: Study, points: Sequence[tuple[object, numeric.Equilibrium]]) -> Table:
-    rows: list[list[object]] = [[tree.sym(n), *(number(e.state[n]) for _, e in points)] for n in study.graph.compartments]
-    rows.append(["", *(Text({True: "values.stable", False: "values.unstable", None: "values.marginal"}[e.stable]) for _, e in points)])
+    rows: list[list[object]] = [
+        [tree.sym(n), *(number(e.state[n]) for _, e in points)] for n in study.graph.compartments
+    ]
+    rows.append(
+        [
+            "",
+            *(
+                Text({True: "values.stable", False: "values.unstable", None: "values.marginal"}[e.stable])
+                for _, e in points
+            ),
+        ]
+    )
     return Table(Text("values.table"), [Text("table.class"), *(name for name, _ in points)], rows)
 
 
@@ -87,7 +131,11 @@ def global_sensitivity(study: Study) -> Iterator[Block]:
     found = uncertainty.global_sensitivity(study)
 
     def cell(e: uncertainty.Estimate) -> object:
-        return tuple(piece for x, after in ((e.value, " ["), (e.low, "; "), (e.high, "]")) for piece in (tree.decimal(round(x, 3), 3), after))
+        return tuple(
+            piece
+            for x, after in ((e.value, " ["), (e.low, "; "), (e.high, "]"))
+            for piece in (tree.decimal(round(x, 3), 3), after)
+        )
 
     yield say("uncertainty.method", name=R0, samples=found.samples, seed=found.seed)
     order = sorted(found.prcc, key=lambda p: -abs(found.prcc[p].value))

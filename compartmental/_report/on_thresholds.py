@@ -31,21 +31,48 @@ def bifurcation(study: Study) -> Iterator[Block]:
         ]
         proof += [say("bifurcation.vectors"), Equations(rows, numbered=False)]
     sums = (
-        raw(r"\sum_{k,i,j} v_k w_i w_j \frac{\partial^2 f_k}{\partial x_i \partial x_j}", "Σ v_k w_i w_j ∂²f_k/∂x_i∂x_j"),
-        applied(r"\sum_{k,i} v_k w_i \frac{\partial^2 f_k}{\partial x_i \partial @}", "Σ v_k w_i ∂²f_k/∂x_i∂@", parameter),
+        raw(
+            r"\sum_{k,i,j} v_k w_i w_j \frac{\partial^2 f_k}{\partial x_i \partial x_j}",
+            "Σ v_k w_i w_j ∂²f_k/∂x_i∂x_j",
+        ),
+        applied(
+            r"\sum_{k,i} v_k w_i \frac{\partial^2 f_k}{\partial x_i \partial @}",
+            "Σ v_k w_i ∂²f_k/∂x_i∂@",
+            parameter,
+        ),
     )
-    proof += [say("bifurcation.coefficients"), Equations([equal(a, sums[0], show(found.a)), equal(b, sums[1], show(found.b))], "bifurcation")]
-    signs = {"positive": tree.rel(b, ">", tree.ZERO), "forward": tree.rel(a, "<", tree.ZERO), "backward": tree.rel(a, ">", tree.ZERO)}
+    proof += [
+        say("bifurcation.coefficients"),
+        Equations([equal(a, sums[0], show(found.a)), equal(b, sums[1], show(found.b))], "bifurcation"),
+    ]
+    signs = {
+        "positive": tree.rel(b, ">", tree.ZERO),
+        "forward": tree.rel(a, "<", tree.ZERO),
+        "backward": tree.rel(a, ">", tree.ZERO),
+    }
     closing = [Text("bifurcation.theorem", **signs), Text(f"bifurcation.sign_{found.direction}", **signs)]
     if found.examples:
         forward, backward = (assignments(study, point) for point in found.examples)
         closing.append(Text("bifurcation.examples", first=forward, second=backward))
     condition = formulas.backward_condition(show, found) if found.backward_if else signs["backward"]
-    yield Theorem([Text(f"bifurcation.{found.direction}", threshold=AT_ONE, above=ABOVE, below=BELOW, condition=condition)], [*proof, Paragraph(closing)])
+    yield Theorem(
+        [
+            Text(
+                f"bifurcation.{found.direction}",
+                threshold=AT_ONE,
+                above=ABOVE,
+                below=BELOW,
+                condition=condition,
+            )
+        ],
+        [*proof, Paragraph(closing)],
+    )
     if found.direction != "forward" and (power := unless_gap(centre.fold, study)):
         yield say("bifurcation.fold")
         steps = study.reproduction().parts[0].steps
-        yield Equations([equal(raw(r"\mathcal{R}_0^{c}", "R₀ᶜ"), formulas.fold_formula(show, power, steps))], "fold")
+        yield Equations(
+            [equal(raw(r"\mathcal{R}_0^{c}", "R₀ᶜ"), formulas.fold_formula(show, power, steps))], "fold"
+        )
 
 
 def control(study: Study) -> Iterator[Block]:
@@ -58,20 +85,34 @@ def control(study: Study) -> Iterator[Block]:
         yield say("control.formulas", threshold=AT_ONE)
         yield Equations(rows, numbered=False)
     table = [
-        [tree.sym(c.parameter), tree.exactly(study.graph.values[c.parameter]), [number(x) for x in c.values] or Text("control.never" if c.side >= 0 else "control.always", below=BELOW)]
+        [
+            tree.sym(c.parameter),
+            tree.exactly(study.graph.values[c.parameter]),
+            [number(x) for x in c.values]
+            or Text("control.never" if c.side >= 0 else "control.always", below=BELOW),
+        ]
         for c in found
         if c.values is not None and c.parameter in study.graph.values and (c.values or c.side)
     ]
     if table:
-        yield Table(Text("control.table", threshold=AT_ONE), [Text("table.parameter"), Text("table.present"), Text("table.critical")], table)
+        yield Table(
+            Text("control.table", threshold=AT_ONE),
+            [Text("table.parameter"), Text("table.present"), Text("table.critical")],
+            table,
+        )
     types = unless_gap(threshold.type_reproduction, study) or []
     if len(types) > 1:
         yield say("control.types", classes=symbols(t.name for t in types))
-        yield Equations([equal(applied(r"\mathcal{T}_{@}", "T_@", tree.sym(t.name)), show(t.value)) for t in types], numbered=False)
+        yield Equations(
+            [equal(applied(r"\mathcal{T}_{@}", "T_@", tree.sym(t.name)), show(t.value)) for t in types],
+            numbered=False,
+        )
         if any(t.provided for t in types):
             yield say("control.types_provided")
     families = study.endemic().families if formulas.invasions(study) else []
     for family, numbers in formulas.invasions(study):
         name = endemic_name(families.index(family), len(families))
         yield say("control.invasion", point=name, classes=symbols(numbers.split.infected))
-        yield Equations([equal(applied(r"\mathcal{I}(@)", "ℐ(@)", name), show.reproduction(numbers))], numbered=False)
+        yield Equations(
+            [equal(applied(r"\mathcal{I}(@)", "ℐ(@)", name), show.reproduction(numbers))], numbered=False
+        )

@@ -31,7 +31,9 @@ def checked_language(language: str) -> str:
     return language.lower()
 
 
-def rendered(document: Document, kind: str, stem: str | None, fragment: bool = False) -> tuple[str | bytes, dict[str, bytes]]:
+def rendered(
+    document: Document, kind: str, stem: str | None, fragment: bool = False
+) -> tuple[str | bytes, dict[str, bytes]]:
     """The report, and the figures that go beside it. With no `stem` to name them after, those are left out."""
     from . import markup, tex
 
@@ -61,7 +63,9 @@ def rendered(document: Document, kind: str, stem: str | None, fragment: bool = F
     return (markup.as_html if kind == "html" else markup.as_text)(document), {}
 
 
-def save(document: Document, path: Path, kind: str, inputs: Iterable[str | Path] = (), fragment: bool = False) -> None:
+def save(
+    document: Document, path: Path, kind: str, inputs: Iterable[str | Path] = (), fragment: bool = False
+) -> None:
     sources = list(inputs)
     check_target(path, sources)
     content, files = rendered(document, kind, path.stem, fragment)

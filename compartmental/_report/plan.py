@@ -48,7 +48,9 @@ def chosen_steps(only: Iterable[str] | None) -> list[str]:
     return [key for key in STEPS if key in wanted]
 
 
-def run_steps(study: Study, keys: Sequence[str], work: Callable[[str], T], progress: Progress | None) -> dict[str, T]:
+def run_steps(
+    study: Study, keys: Sequence[str], work: Callable[[str], T], progress: Progress | None
+) -> dict[str, T]:
     """The cheap and essential steps come first, so that a slow one costs only itself."""
     done = {}
     with study.working():

@@ -39,7 +39,10 @@ class Plot:
         comma = catalogue(language)["language.decimal_mark"] == ","
 
         def label(prose: object) -> str:
-            return "".join(mathtext(p, comma) if isinstance(p, Node) else str(p).replace("$", r"\$") for p in pieces(prose, language))
+            return "".join(
+                mathtext(p, comma) if isinstance(p, Node) else str(p).replace("$", r"\$")
+                for p in pieces(prose, language)
+            )
 
         figure = Figure(figsize=(6.2, self.height), layout="constrained")
         self.paint(figure.subplots(1, self.panels), label)
@@ -47,7 +50,9 @@ class Plot:
             axes.spines[["top", "right"]].set_visible(False)
             for axis in (axes.xaxis, axes.yaxis):
                 if comma and type(axis.get_major_formatter()).__name__ == "ScalarFormatter":
-                    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:.6g}".replace(".", ",").replace("-", "−")))
+                    axis.set_major_formatter(
+                        FuncFormatter(lambda x, _: f"{x:.6g}".replace(".", ",").replace("-", "−"))
+                    )
         return figure
 
 
@@ -56,7 +61,10 @@ def image(figure: Any, ending: str) -> bytes:
     from matplotlib import rc_context
 
     buffer = io.BytesIO()
-    metadata = {"pdf": {"CreationDate": None}, "svg": {"Date": None, "Creator": None, "Type": None, "Format": None}}.get(ending)
+    metadata = {
+        "pdf": {"CreationDate": None},
+        "svg": {"Date": None, "Creator": None, "Type": None, "Format": None},
+    }.get(ending)
     with rc_context({"svg.hashsalt": "compartmental"}):
         figure.savefig(buffer, format=ending, dpi=200, metadata=metadata)
     return buffer.getvalue()

@@ -46,12 +46,19 @@ def derivative(name: str) -> Node:
 def applied(latex_form: str, plain_form: str, *nodes: Node) -> Node:
     """A fixed notation around some symbols, whose places @ marks."""
     for node in nodes:
-        latex_form, plain_form = latex_form.replace("@", latex(node), 1), plain_form.replace("@", pretty(node), 1)
+        latex_form, plain_form = (
+            latex_form.replace("@", latex(node), 1),
+            plain_form.replace("@", pretty(node), 1),
+        )
     return raw(latex_form, plain_form)
 
 
 def endemic_name(index: int, count: int) -> Node:
-    return raw(r"\mathcal{E}^*", "ℰ*") if count == 1 else raw(rf"\mathcal{{E}}^*_{{{index + 1}}}", pretty(tree.sym(f"ℰ_{index + 1}_star")))
+    return (
+        raw(r"\mathcal{E}^*", "ℰ*")
+        if count == 1
+        else raw(rf"\mathcal{{E}}^*_{{{index + 1}}}", pretty(tree.sym(f"ℰ_{index + 1}_star")))
+    )
 
 
 def starred(study: Study, node: Node) -> Node:
@@ -65,4 +72,7 @@ def number(value: Number, digits: int = 6) -> Node:
 def assignments(study: Study, point: Point) -> list[Node]:
     """Exact parameter values, as of a counterexample."""
     names = [name for name in (*study.graph.parameters, *study.system().totals) if name in point]
-    return [equal(n, tree.exactly(midpoint(point[n])) if is_exact(point[n]) else number(point[n], 12)) for n in names]
+    return [
+        equal(n, tree.exactly(midpoint(point[n])) if is_exact(point[n]) else number(point[n], 12))
+        for n in names
+    ]

@@ -42,7 +42,13 @@ _REFERENCES = (
 )  # fmt: skip
 
 
-def report(study: Study, keys: Sequence[str], language: str = "en", drawn: bool = True, progress: Progress | None = None) -> Document:
+def report(
+    study: Study,
+    keys: Sequence[str],
+    language: str = "en",
+    drawn: bool = True,
+    progress: Progress | None = None,
+) -> Document:
     """Without `drawn` there are no figures, and no time is spent on them."""
     wanted = [key for key in ("equations", *_SECTIONS) if key in keys and (drawn or key != "figures")]
     analytic = [key for key in wanted if key != "equations"]
@@ -54,14 +60,18 @@ def report(study: Study, keys: Sequence[str], language: str = "en", drawn: bool 
             return blocks
         if key in _NEED_R0[1:] and "next_generation" in wanted and not unless_gap(study.next_generation):
             return blocks
-        if key not in ("equations", "figures", analytic[0] if analytic else "") and not unless_gap(study.system):
+        if key not in ("equations", "figures", analytic[0] if analytic else "") and not unless_gap(
+            study.system
+        ):
             return blocks
         kept = 0
         try:
             for block in on_model.equations(study, drawn) if key == "equations" else _SECTIONS[key](study):
                 blocks.append(block)
                 if key != "equations" or unless_gap(study.system):  # written out now, within this step's time
-                    presenter(study).abbreviations(p for b in _flat([block]) for p in _pieces_of(b) if isinstance(p, Node))
+                    presenter(study).abbreviations(
+                        p for b in _flat([block]) for p in _pieces_of(b) if isinstance(p, Node)
+                    )
                 kept = len(blocks)
         except Gap as gap:
             blocks = [*blocks[:kept], gap_paragraph(gap)]
@@ -69,12 +79,21 @@ def report(study: Study, keys: Sequence[str], language: str = "en", drawn: bool 
 
     blocks = [block for found in run_steps(study, wanted, section, progress).values() for block in found]
     with study.working():
-        blocks = list(_with_abbreviations(study, blocks, set(study.graph.definitions) if "equations" in wanted else set()))
+        blocks = list(
+            _with_abbreviations(
+                study, blocks, set(study.graph.definitions) if "equations" in wanted else set()
+            )
+        )
     prose = " ".join(p for block in _flat(blocks) for p in _pieces_of(block) if isinstance(p, str))
     if cited := [entry for mark, entry in _REFERENCES if mark in prose]:
         blocks += [Heading(Text("heading.references")), *(Paragraph([entry]) for entry in cited)]
     graph = study.graph
-    return Document(graph.title or Text("heading.title"), blocks, language, [*graph.parameters, *graph.equations, *graph.definitions])
+    return Document(
+        graph.title or Text("heading.title"),
+        blocks,
+        language,
+        [*graph.parameters, *graph.equations, *graph.definitions],
+    )
 
 
 def _flat(blocks: Sequence[Block]) -> Iterator[Block]:
@@ -88,7 +107,9 @@ def _pieces_of(block: Block) -> list[object]:
         return list(block.rows)
     if isinstance(block, Table):
         return list(pieces(tuple(cell for row in block.rows for cell in row), "en"))
-    parts = block.parts if isinstance(block, Paragraph) else block.statement if isinstance(block, Theorem) else ()
+    parts = (
+        block.parts if isinstance(block, Paragraph) else block.statement if isinstance(block, Theorem) else ()
+    )
     return list(pieces(tuple(parts), "en"))
 
 
@@ -98,13 +119,20 @@ def _with_abbreviations(study: Study, blocks: Sequence[Block], defined: set[str]
     for block in blocks:
         nodes = [piece for piece in _pieces_of(block) if isinstance(piece, Node)]
         if isinstance(block, Equations):
-            defined |= {row.args[0].text for row in block.rows if row.op == "rel" and row.text[0] == "=" and block.label == "definition"}
+            defined |= {
+                row.args[0].text
+                for row in block.rows
+                if row.op == "rel" and row.text[0] == "=" and block.label == "definition"
+            }
         new = show.abbreviations(nodes, defined) if show and nodes else {}
         defined |= new.keys()
         extra: list[Block] = []
         if new:
             lead = Text("common.where" if isinstance(block, Equations) else "common.here")
-            extra = [Paragraph([lead]), Equations([tree.rel(tree.sym(n), "=", f) for n, f in new.items()], numbered=False)]
+            extra = [
+                Paragraph([lead]),
+                Equations([tree.rel(tree.sym(n), "=", f) for n, f in new.items()], numbered=False),
+            ]
         if isinstance(block, Theorem):
             yield Theorem(block.statement, [*extra, *_with_abbreviations(study, block.proof, defined)])
         else:

@@ -27,7 +27,13 @@ _ESCAPES = {
     "–": "--", "—": "---", "…": r"\ldots{}", "−": "$-$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "ß": r"\ss{}",
     "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}", "œ": r"\oe{}", "°": r"$^\circ$", "±": r"$\pm$",
 }  # fmt: skip
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0323", "`'^~=u.\"rHvcd", strict=True))
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0323",
+        "`'^~=u.\"rHvcd",
+        strict=True,
+    )
+)
 
 
 def escaped(text: str) -> str:
@@ -43,11 +49,18 @@ def escaped(text: str) -> str:
             return f"(U+{ord(c):04X})"
         shown = character(base)
         for mark in marks:
-            shown = f"\\{_ACCENTS[mark]}{{{shown}}}" if mark in _ACCENTS else shown + (character(mark) if not unicodedata.combining(mark) else "")
+            shown = (
+                f"\\{_ACCENTS[mark]}{{{shown}}}"
+                if mark in _ACCENTS
+                else shown + (character(mark) if not unicodedata.combining(mark) else "")
+            )
         return shown
 
     def word(run: str) -> str:
-        return "".join(character(c) + (r"\allowbreak{}" if len(run) > 18 and i % 6 == 5 else "") for i, c in enumerate(run))
+        return "".join(
+            character(c) + (r"\allowbreak{}" if len(run) > 18 and i % 6 == 5 else "")
+            for i, c in enumerate(run)
+        )
 
     return "".join(map(word, re.split(r"(\s+)", unicodedata.normalize("NFC", text))))
 
@@ -67,7 +80,9 @@ class _Writer:
         for piece in pieces(prose, self.language):
             if not isinstance(piece, Node):
                 text = escaped(str(piece))
-                texts.append(text.lstrip(".,; ") if texts and texts[-1].endswith("}\n") and text[:1] in ".,;" else text)
+                texts.append(
+                    text.lstrip(".,; ") if texts and texts[-1].endswith("}\n") and text[:1] in ".,;" else text
+                )
             elif room or width(piece) < 150:
                 texts.append(f"${self.fitter.latex(self.fitter.shrunk(piece, room or 150))}$")
             else:
@@ -82,7 +97,11 @@ class _Writer:
                 lines = [f"{row.left if i == 0 else ''} &{line}" for i, line in enumerate(row.lines)]
                 self.labels[block.label] += 1
                 count = self.labels[block.label]
-                label = f" \\label{{eq:{block.label}{f'-{count}' if count > 1 else ''}}}" if block.numbered else ""
+                label = (
+                    f" \\label{{eq:{block.label}{f'-{count}' if count > 1 else ''}}}"
+                    if block.numbered
+                    else ""
+                )
                 rows.append((" \\notag \\\\\n" if block.numbered else " \\\\\n").join(lines) + label)
             name = "align" if block.numbered else "align*"
             texts.append(f"\\begin{{{name}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{name}}}")
@@ -94,8 +113,21 @@ class _Writer:
             written = self.block(block)
             while pending := self.fitter.take_pending():
                 written += f"\n{self.word('common.where' if isinstance(block, Equations) else 'common.here')}\n{self.aligned(Equations(pending, numbered=False))}"
-            runs_on = isinstance(block, Equations) or (isinstance(before, Equations) and written[:1].islower())
-            text += ("\n" if runs_on else "\n\n\\noindent " if isinstance(block, Paragraph) and isinstance(before, Table | Command) else "\n\n") + written if written else ""
+            runs_on = isinstance(block, Equations) or (
+                isinstance(before, Equations) and written[:1].islower()
+            )
+            text += (
+                (
+                    "\n"
+                    if runs_on
+                    else "\n\n\\noindent "
+                    if isinstance(block, Paragraph) and isinstance(before, Table | Command)
+                    else "\n\n"
+                )
+                + written
+                if written
+                else ""
+            )
         return text.strip()
 
     def block(self, block: Block) -> str:
@@ -110,10 +142,20 @@ class _Writer:
                 return self.table(block)
             case Theorem(statement, proof):
                 stated = " ".join(map(self.prose, statement))
-                body = self.blocks([*(Paragraph([Text("common.here")]) for _ in self.fitter.pending[:1]), *(Equations(p, numbered=False) for p in [self.fitter.take_pending()] if p), *proof])
+                body = self.blocks(
+                    [
+                        *(Paragraph([Text("common.here")]) for _ in self.fitter.pending[:1]),
+                        *(Equations(p, numbered=False) for p in [self.fitter.take_pending()] if p),
+                        *proof,
+                    ]
+                )
                 return f"\\begin{{modeltheorem}}\n{stated}\n\\end{{modeltheorem}}\n\\begin{{proof}}[{self.word('common.proof')}]\n{body}\n\\end{{proof}}"
             case Command(text):
-                return "\\begin{flushleft}\\small\\ttfamily " + escaped(text).replace("--", "-{}-") + "\\end{flushleft}"
+                return (
+                    "\\begin{flushleft}\\small\\ttfamily "
+                    + escaped(text).replace("--", "-{}-")
+                    + "\\end{flushleft}"
+                )
         picture = tikz(block.layout, self.fitter.latex) if block.layout else self.figure_file(block)
         if picture is None:
             return ""
@@ -125,9 +167,17 @@ class _Writer:
         rows = [[self.prose(cell, 300 / count if count > 2 else 150) for cell in row] for row in table.rows]
         lengths = {j: max(6, *(len(str(row[j])) for row in table.rows)) ** 0.6 for j in table.wrapped}
         room = max(0.3, 0.93 - 0.155 * (count - len(lengths)) - 0.03 * len(lengths))
-        shares = {j: min(room * x / sum(lengths.values()), 0.06 + x ** (1 / 0.6) / 70) for j, x in lengths.items()}
-        columns = "".join(f">{{\\raggedright\\arraybackslash}}p{{{shares[j]:.2f}\\linewidth}}" if j in shares else "l" for j in range(count))
-        body = "\n".join(" & ".join(row) + (" \\\\[3pt]" if any("\\frac" in cell for cell in row) else " \\\\") for row in rows)
+        shares = {
+            j: min(room * x / sum(lengths.values()), 0.06 + x ** (1 / 0.6) / 70) for j, x in lengths.items()
+        }
+        columns = "".join(
+            f">{{\\raggedright\\arraybackslash}}p{{{shares[j]:.2f}\\linewidth}}" if j in shares else "l"
+            for j in range(count)
+        )
+        body = "\n".join(
+            " & ".join(row) + (" \\\\[3pt]" if any("\\frac" in cell for cell in row) else " \\\\")
+            for row in rows
+        )
         if not table.heads:  # a Routh array
             return f"\\begin{{center}}\n\\begin{{tabular}}{{c|{'c' * (count - 1)}}}\n{body}\n\\end{{tabular}}\n\\end{{center}}"
         head = "\\toprule\n" + " & ".join(self.prose(h, 100) for h in table.heads) + " \\\\\n\\midrule"
@@ -138,13 +188,19 @@ class _Writer:
         return f"\\begin{{longtable}}{{{columns}}}\n{caption}{head}\n\\endfirsthead\n{head}\n\\endhead\n\\bottomrule\n\\endfoot\n{body}\n\\end{{longtable}}"
 
 
-def as_tex(document: Document, fragment: bool = False, figure_file: Callable[[Figure], str | None] = lambda _: None) -> str:
+def as_tex(
+    document: Document, fragment: bool = False, figure_file: Callable[[Figure], str | None] = lambda _: None
+) -> str:
     """`figure_file` stores a figure and gives its file's name, or None to leave it out."""
     writer = _Writer(document, figure_file)
     setup = [
         f"\\ifcsname modeltheorem\\endcsname\\else\\newtheorem{{modeltheorem}}{{{writer.word('common.theorem')}}}\\fi",
         "\\begingroup\\allowdisplaybreaks\\sloppy\\emergencystretch=6em",
-        *([] if document.language == "en" else ["\\hyphenpenalty=10000 % English patterns would break these words wrongly"]),
+        *(
+            []
+            if document.language == "en"
+            else ["\\hyphenpenalty=10000 % English patterns would break these words wrongly"]
+        ),
     ]
     body = "\n".join([*setup, "", writer.blocks(document.blocks), "\\par\\endgroup"])
     if fragment:
@@ -159,17 +215,34 @@ def as_tex(document: Document, fragment: bool = False, figure_file: Callable[[Fi
 def as_pdf(source: str, files: Mapping[str, bytes]) -> bytes:
     engine = next(filter(None, map(shutil.which, ("pdflatex", "lualatex", "xelatex"))), None)
     if engine is None:
-        raise InputError("no TeX engine is installed, so no PDF can be made.", "Install TeX Live or MiKTeX, or write .html or .docx, which need none.")
+        raise InputError(
+            "no TeX engine is installed, so no PDF can be made.",
+            "Install TeX Live or MiKTeX, or write .html or .docx, which need none.",
+        )
     with tempfile.TemporaryDirectory() as folder:
         for name, content in {**files, "report.tex": source.encode()}.items():
             Path(folder, name).write_bytes(content)
         command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
         for _ in range(2 if "longtable}{" in source else 1):
             try:
-                run = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL, timeout=180, check=False)
+                run = subprocess.run(
+                    command,
+                    cwd=folder,
+                    capture_output=True,
+                    stdin=subprocess.DEVNULL,
+                    timeout=180,
+                    check=False,
+                )
             except subprocess.TimeoutExpired:
-                raise InputError("TeX did not finish in three minutes.", "Write a .tex file, and compile that yourself.") from None
+                raise InputError(
+                    "TeX did not finish in three minutes.", "Write a .tex file, and compile that yourself."
+                ) from None
             if run.returncode:
-                errors = [line for line in run.stdout.decode(errors="replace").splitlines() if line.startswith("!")]
-                raise InputError(f"TeX failed: {errors[0] if errors else 'see its log'}", f"It needs the packages {PACKAGES}.")
+                errors = [
+                    line for line in run.stdout.decode(errors="replace").splitlines() if line.startswith("!")
+                ]
+                raise InputError(
+                    f"TeX failed: {errors[0] if errors else 'see its log'}",
+                    f"It needs the packages {PACKAGES}.",
+                )
         return Path(folder, "report.pdf").read_bytes()

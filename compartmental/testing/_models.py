@@ -34,7 +34,9 @@ def _models(draw: st.DrawFn, max_infected: int) -> Model:
         flows.append(f"{stages[-1]} -> I_1 : rho*{stages[-1]}")
     if draw(st.booleans()):
         flows.append(f"{stages[-1]} -> : delta*{stages[-1]}")
-    flows += [f"{stages[-1]} -> {'S' if recovery == 'S' else 'R'} : gamma*{stages[-1]}"] * (recovery != "none")
+    flows += [f"{stages[-1]} -> {'S' if recovery == 'S' else 'R'} : gamma*{stages[-1]}"] * (
+        recovery != "none"
+    )
     flows += ["R -> S : omega*R"] * (recovery == "waning") + ["S -> V : nu*S"] * (vaccine != "none")
     flows += [f"V -> I_1 : (1 - e)*V*{force}"] * (vaccine == "leaky")
     return Model.from_flows(

@@ -16,8 +16,12 @@ _POINT = _words(
     r"|bebas[- ](?:penyakit|infeksi|virus)|tanpa penyakit|libre de (?:la )?(?:enfermedad|infecci)|livre d[ea] (?:doen|infec)|sans (?:maladie|infection))",
     r"end[eéê]mi|interior equilibri|positive (?:equilibri|steady)",
 )
-EQUILIBRIUM = _words(r"equil[ií]bri|équilibre|ekuilibrium|kesetimbangan|keseimbangan|steady state|fixed point|titik (?:tetap|kritis)|stationnaire|estacion[aá]ri|\bDFE\b")
-REDUCTION = _words(r"redu[ckz]|rédui|diabaikan|omit|does not appear|decoupl|tidak (?:muncul|mem?p?engaruhi|berpengaruh)|rewrit|ditulis|reescri|réécri|subs[iy]st")
+EQUILIBRIUM = _words(
+    r"equil[ií]bri|équilibre|ekuilibrium|kesetimbangan|keseimbangan|steady state|fixed point|titik (?:tetap|kritis)|stationnaire|estacion[aá]ri|\bDFE\b"
+)
+REDUCTION = _words(
+    r"redu[ckz]|rédui|diabaikan|omit|does not appear|decoupl|tidak (?:muncul|mem?p?engaruhi|berpengaruh)|rewrit|ditulis|reescri|réécri|subs[iy]st"
+)
 INITIAL = _words(r"initial|awal|inicia")
 SENSITIVITY = _words(r"sensiti[vf]|sensibili|elastici|élastici|elastisi")
 NOT_AN_INDEX = _words(r"PRCC|rank corr|sobol|korelasi")

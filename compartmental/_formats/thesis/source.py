@@ -17,8 +17,13 @@ from ..files import read_text
 
 _DIRECTIVE = re.compile(r"compartmental\s*:\s*(.*?)\s*(?:-->|$)", re.IGNORECASE | re.DOTALL)
 _TEX_COMMENT = re.compile(r"\\[\\%]|(%[^\n]*)")
-_TEX_HIDDEN = re.compile(r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\*?\}.*?(?:\\end\{\1\*?\}|\Z)|\\iffalse\b.*?(?:\\fi\b|\Z)", re.DOTALL)
-_MARKDOWN_HIDDEN = re.compile(r"<!--.*?(?:-->|\Z)|^(```+|~~~+)(?!\s*math).*?(?:^\1|\Z)|`[^`\n$]+`(?!\$)", re.DOTALL | re.MULTILINE)
+_TEX_HIDDEN = re.compile(
+    r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\*?\}.*?(?:\\end\{\1\*?\}|\Z)|\\iffalse\b.*?(?:\\fi\b|\Z)",
+    re.DOTALL,
+)
+_MARKDOWN_HIDDEN = re.compile(
+    r"<!--.*?(?:-->|\Z)|^(```+|~~~+)(?!\s*math).*?(?:^\1|\Z)|`[^`\n$]+`(?!\$)", re.DOTALL | re.MULTILINE
+)
 _INCLUDE = re.compile(r"\\(?:input|include|subfile)\b\s*(?:\{([^{}\n]*)\}|([\w./-]+))")
 _DEFINITION = re.compile(
     r"\\(?:(?:re)?newcommand|providecommand|DeclareRobustCommand|(DeclareMathOperator))\*?\s*\{?\s*\\([a-zA-Z]+)\s*\}?\s*(?:\[(\d)\])?\s*(?:\[([^\]\n]*)\])?\s*(?=\{)"
@@ -60,7 +65,9 @@ def read_source(path: Path) -> Source:
             from ..word import word_to_markdown
 
             text = word_to_markdown(path)
-            source.remarks.append("Lines of a Word file count its paragraphs and the gaps between them; go by the labels.")
+            source.remarks.append(
+                "Lines of a Word file count its paragraphs and the gaps between them; go by the labels."
+            )
         else:
             text = read_text(path)
         source.files, source.origins = [path], [(str(path), i + 1) for i in range(text.count("\n") + 1)]
@@ -99,20 +106,28 @@ def _tex_lines(path: Path, folder: Path, source: Source, chain: tuple[Path, ...]
             lines.append(line[start : found.start()])
             source.origins.append((str(path), i + 1))
             start = found.end()
-            if target := _included(found[1] or found[2] or "", path, i + 1, folder, source, (*chain, path.resolve())):
+            if target := _included(
+                found[1] or found[2] or "", path, i + 1, folder, source, (*chain, path.resolve())
+            ):
                 lines += _tex_lines(target, folder, source, (*chain, path.resolve()))
         lines.append(line[start:])
         source.origins.append((str(path), i + 1))
     return lines
 
 
-def _included(name: str, path: Path, line: int, folder: Path, source: Source, chain: tuple[Path, ...]) -> Path | None:
+def _included(
+    name: str, path: Path, line: int, folder: Path, source: Source, chain: tuple[Path, ...]
+) -> Path | None:
     def refuse(problem: str, remedy: str) -> InputError:
         return InputError(problem, remedy, file=str(path), line=line)
 
     name = name.strip().strip('"')
     names = [name] if name.endswith(".tex") else [f"{name}.tex", name]
-    options = [base / n for base in (source.files[0].parent, path.parent) for n in names] if 0 < len(name) < 250 else []
+    options = (
+        [base / n for base in (source.files[0].parent, path.parent) for n in names]
+        if 0 < len(name) < 250
+        else []
+    )
     inside = [option for option in options if option.resolve().is_relative_to(folder)]
     target = next((option for option in inside if option.is_file()), None)
     if target is None:
@@ -120,7 +135,11 @@ def _included(name: str, path: Path, line: int, folder: Path, source: Source, ch
         source.remarks.append(f"{path}:{line}: \\input{{{name}}} {why}, and was not read.")
     elif target.resolve() in chain:
         raise refuse(f"{name} includes itself, directly or through other files.", "Remove the loop.")
-    elif len(chain) > limits.INCLUDE_DEPTH or len(source.files) > 1000 or len(source.origins) > limits.FILE_BYTES // 20:
+    elif (
+        len(chain) > limits.INCLUDE_DEPTH
+        or len(source.files) > 1000
+        or len(source.origins) > limits.FILE_BYTES // 20
+    ):
         raise refuse("the includes are too deep or too many.", "Check one chapter at a time.")
     return target
 
@@ -144,14 +163,27 @@ def _expanded(source: Source) -> str:
         macro, position, arguments = macros[found[1]], found.end(), []
         if macro.default is not None:
             optional = re.compile(r"\s*\[([^\]]*)\]").match(text, position)
-            arguments, position = [optional[1] if optional else macro.default], optional.end() if optional else position
+            arguments, position = (
+                [optional[1] if optional else macro.default],
+                optional.end() if optional else position,
+            )
         while len(arguments) < macro.arguments:
             token = re.compile(r"\s*(\\[a-zA-Z]+|\\.|.)", re.DOTALL).match(text, position)
-            position = -1 if not token else group_end(text, token.start(1), position + 20_000) if token[1] == "{" else token.end()
+            position = (
+                -1
+                if not token
+                else group_end(text, token.start(1), position + 20_000)
+                if token[1] == "{"
+                else token.end()
+            )
             if not token or position < 0:
                 return found[0], found.end()
             arguments.append(text[token.start(1) + 1 : position - 1] if token[1] == "{" else token[1])
-        body = re.sub(r"#(\d)", lambda m: f" {arguments[int(m[1]) - 1]} " if 0 < int(m[1]) <= len(arguments) else "", macro.body)
+        body = re.sub(
+            r"#(\d)",
+            lambda m: f" {arguments[int(m[1]) - 1]} " if 0 < int(m[1]) <= len(arguments) else "",
+            macro.body,
+        )
         spent += len(body) + 20
         if depth > limits.MACRO_DEPTH or spent > room:
             raise RecursionError(found[1])
@@ -160,22 +192,35 @@ def _expanded(source: Source) -> str:
             value, end = call(body, inner, depth + 1) if inner[1] in macros else (inner[0], inner.end())
             pieces += [body[start : inner.start()], value]
             start = end
-        return " ".join("".join([*pieces, body[start:]]).split()) + " " * bool(body[-1:].isalpha() or not body), position
+        return " ".join("".join([*pieces, body[start:]]).split()) + " " * bool(
+            body[-1:].isalpha() or not body
+        ), position
 
     start = 0
     while found := _COMMAND.search(text, start):
         output.append(text[start : found.start()])
         value, start = found[0], found.end()
-        if (made := _DEFINITION.match(text, found.start())) and (end := group_end(text, made.end(), made.end() + 50_000)) > 0:
+        if (made := _DEFINITION.match(text, found.start())) and (
+            end := group_end(text, made.end(), made.end() + 50_000)
+        ) > 0:
             body = text[made.end() + 1 : end - 1]
-            macros[made[2] or made[5]] = _Macro(int(made[3] or (made[6] or "").count("#")), rf"\operatorname{{{body}}}" if made[1] else body, made[4])
+            macros[made[2] or made[5]] = _Macro(
+                int(made[3] or (made[6] or "").count("#")),
+                rf"\operatorname{{{body}}}" if made[1] else body,
+                made[4],
+            )
             value, start = _blank(text[found.start() : end]), end
         elif found[1] in macros:
             try:
                 value, start = call(text, found, 0)
             except RecursionError:
                 file, line = source.origins[text.count("\n", 0, found.start())]
-                raise InputError(f"the macro \\{found[1]} expands without end, or to too much text.", "Check whether it calls itself.", file=file, line=line) from None
+                raise InputError(
+                    f"the macro \\{found[1]} expands without end, or to too much text.",
+                    "Check whether it calls itself.",
+                    file=file,
+                    line=line,
+                ) from None
             # A macro as a script stands for a group: x_\a is x_{…}.
             value = f"{{{value}}}" if text[found.start() - 1 : found.start()] in ("_", "^") else value
             value += _blank(text[found.start() : start])

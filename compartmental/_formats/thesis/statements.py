@@ -12,9 +12,13 @@ from ..._notation.names import normalised
 from .source import Source
 
 _DISPLAYS = "equation|align|alignat|flalign|eqnarray|gather|multline|displaymath|dmath|IEEEeqnarray|numcases"
-_OPENING = re.compile(rf"\\\\|\\\$|\$\$?|\\[\[(]|\\begin\s*\{{((?:{_DISPLAYS})\*?)\}}|\\ensuremath(?=\{{)|^```\s*math", re.MULTILINE)
+_OPENING = re.compile(
+    rf"\\\\|\\\$|\$\$?|\\[\[(]|\\begin\s*\{{((?:{_DISPLAYS})\*?)\}}|\\ensuremath(?=\{{)|^```\s*math",
+    re.MULTILINE,
+)
 _HEADING = re.compile(
-    r"\\(?:chapter|(?:sub)*section)\*?\s*(?:\[[^\]\n]*\])?\{[^\n]*|^#{1,6} [^\n]*|^\*{0,2}(?:\d{1,2}|[IVX]+)\.(?:\d+\.?)*\s+[A-Z][^\n$]{2,120}(?<![.:,;])$", re.MULTILINE
+    r"\\(?:chapter|(?:sub)*section)\*?\s*(?:\[[^\]\n]*\])?\{[^\n]*|^#{1,6} [^\n]*|^\*{0,2}(?:\d{1,2}|[IVX]+)\.(?:\d+\.?)*\s+[A-Z][^\n$]{2,120}(?<![.:,;])$",
+    re.MULTILINE,
 )
 _NOISE = re.compile(
     r"\\(?:label|tag|hspace|vspace|[hv]?phantom)\*?\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|textstyle|scriptstyle|limits|qedhere|allowbreak|hfill|small|footnotesize|ensuremath)(?![a-zA-Z])"
@@ -25,12 +29,24 @@ _TOKEN = re.compile(
     r"|\\(?:text|textrm|mbox|intertext|textit|textbf)\s*\{[^{}]*\}|\\[a-zA-Z]+|\\.|:=|<=|>=|[{}()\[\]&,;=<>≈≤≥]",
     re.DOTALL,
 )
-_LAYOUT = re.compile(r"\\begin\s*\{(aligned|alignedat|split|gathered|array|cases|dcases|rcases|matrix|eqnarray|align)\*?\}(?:\s*\[[tbc]\])?")
+_LAYOUT = re.compile(
+    r"\\begin\s*\{(aligned|alignedat|split|gathered|array|cases|dcases|rcases|matrix|eqnarray|align)\*?\}(?:\s*\[[tbc]\])?"
+)
 _SIGNS = {"=": "=", ":=": "=", "≈": "=", r"\approx": "=", r"\simeq": "=", r"\equiv": "=", r"\coloneqq": "=", r"\triangleq": "=", "<": "<", ">": ">",
           **dict.fromkeys(("<=", "≤", r"\le", r"\leq", r"\leqslant"), "<="), **dict.fromkeys((">=", "≥", r"\ge", r"\geq", r"\geqslant"), ">="),
           r"\ne": "!=", r"\neq": "!=", r"\in": "in"}  # fmt: skip
-_ARROWS = (r"\Leftrightarrow", r"\Rightarrow", r"\iff", r"\implies", r"\Longrightarrow", r"\Longleftrightarrow", r"\therefore")
-_CONTINUES = re.compile(r"\s*(?:\\q?quad\s*)*(?:[-+=<>≈*]|\\(?:times|cdot|pm|approx|leq?|geq?|right)(?![a-z]))")
+_ARROWS = (
+    r"\Leftrightarrow",
+    r"\Rightarrow",
+    r"\iff",
+    r"\implies",
+    r"\Longrightarrow",
+    r"\Longleftrightarrow",
+    r"\therefore",
+)
+_CONTINUES = re.compile(
+    r"\s*(?:\\q?quad\s*)*(?:[-+=<>≈*]|\\(?:times|cdot|pm|approx|leq?|geq?|right)(?![a-z]))"
+)
 _UNFINISHED = re.compile(r"(?:[-+=]|\\times|\\cdot)\s*$")
 _NUMBERED = re.compile(r"(?:\\q?quad|&|\.{3,}|\\[lc]?dots)\s*\(\s*\d+(?:\.\d+)*[a-z]?\s*\)\s*$")
 
@@ -60,7 +76,9 @@ class Statement:
     @property
     def chain(self) -> list[str]:
         """The sides up to the first sign that is not =."""
-        return self.sides[: 1 + next((i for i, sign in enumerate(self.signs) if sign != "="), len(self.signs))]
+        return self.sides[
+            : 1 + next((i for i, sign in enumerate(self.signs) if sign != "="), len(self.signs))
+        ]
 
 
 class Outline:
@@ -74,17 +92,29 @@ class Outline:
         self.lead: dict[Span, str] = {}  # the prose since the mathematics before
         pending, switched_off, end = sorted(source.directives.items(), reverse=True), False, 0
         for span in self.spans:
-            self.lead[span], end, directive = source.text[max(end, span.start - 2000) : span.start], span.end, {}
+            self.lead[span], end, directive = (
+                source.text[max(end, span.start - 2000) : span.start],
+                span.end,
+                {},
+            )
             while pending and pending[-1][0] <= source.line_index(span.end):
                 words = pending.pop()[1].replace(",", " ").split()
                 switched_off = "off" in words or (switched_off and "on" not in words)
-                directive |= {key.lower(): value for key, _, value in (word.partition("=") for word in words) if key not in ("on", "off")}
+                directive |= {
+                    key.lower(): value
+                    for key, _, value in (word.partition("=") for word in words)
+                    if key not in ("on", "off")
+                }
             found = _statements(source.text, span)
             if switched_off or "skip" in directive:
                 self.skipped += sum(bool(s.signs) for s in found)
                 continue
             for statement in found:
-                statement.index, statement.section, statement.directive = len(self.statements), self.section(statement.start), directive
+                statement.index, statement.section, statement.directive = (
+                    len(self.statements),
+                    self.section(statement.start),
+                    directive,
+                )
                 self.statements.append(statement)
 
     def section(self, position: int) -> int:
@@ -109,7 +139,13 @@ def _spans(text: str) -> Iterator[Span]:
                 yield Span(found.start(), end, (position + 1, end - 1), False)
                 position = end
             continue
-        closing = f"\\end{{{found[1]}}}" if found[1] else {"\\[": "\\]", "\\(": "\\)", "$": "$", "$$": "$$"}.get(opening, "```" if "`" in opening else "")
+        closing = (
+            f"\\end{{{found[1]}}}"
+            if found[1]
+            else {"\\[": "\\]", "\\(": "\\)", "$": "$", "$$": "$$"}.get(
+                opening, "```" if "`" in opening else ""
+            )
+        )
         if not closing or closing in missing:
             continue
         end = text.find(closing, position)
@@ -137,18 +173,36 @@ def _unwrapped(text: str) -> str:
         position, before = found.end(), text[: found.start()].rstrip()
         brace = re.search(r"\\left\s*(?:\\\{|\\lbrace|\.)\s*\Z", before)
         before = before[: brace.start()].rstrip() if brace else before
-        is_value = found[1] in ("array", "cases", "dcases", "matrix") and re.search(r"(?:[=(\[|+-]|\\left\s*\\?\w+)[\s&]*\Z", before)
-        closing = re.compile(rf"\\end\s*\{{{found[1]}\*?\}}(?:\s*\\right\s*(?:\.|\\\}}))?").search(text, position)
+        is_value = found[1] in ("array", "cases", "dcases", "matrix") and re.search(
+            r"(?:[=(\[|+-]|\\left\s*\\?\w+)[\s&]*\Z", before
+        )
+        closing = re.compile(rf"\\end\s*\{{{found[1]}\*?\}}(?:\s*\\right\s*(?:\.|\\\}}))?").search(
+            text, position
+        )
         if closing and is_value and brace:  # \left\{ with an array is the cases environment
             columns = re.compile(r"\s*\{[^{}]*\}").match(text, position)
             start, end = brace.start(), columns.end() if columns and found[1] == "array" else position
-            text = text[:start] + r"\begin{cases}".ljust(end - start) + text[end : closing.start()] + r"\end{cases}".ljust(len(closing[0])) + text[closing.end() :]
+            text = (
+                text[:start]
+                + r"\begin{cases}".ljust(end - start)
+                + text[end : closing.start()]
+                + r"\end{cases}".ljust(len(closing[0]))
+                + text[closing.end() :]
+            )
             position = end
         elif closing and not is_value:
-            spec = re.compile(r"\s*(?=\{)").match(text, position) if found[1] in ("array", "alignedat") else None
+            spec = (
+                re.compile(r"\s*(?=\{)").match(text, position) if found[1] in ("array", "alignedat") else None
+            )
             end = max(group_end(text, spec.end()), position) if spec else position
             start = brace.start() if brace else found.start()
-            text = text[:start] + " " * (end - start) + text[end : closing.start()] + " " * len(closing[0]) + text[closing.end() :]
+            text = (
+                text[:start]
+                + " " * (end - start)
+                + text[end : closing.start()]
+                + " " * len(closing[0])
+                + text[closing.end() :]
+            )
     return text
 
 
@@ -157,8 +211,16 @@ def _top_level(text: str, brackets: bool) -> Iterator[re.Match[str]]:
     depth = 0
     for found in _TOKEN.finditer(text):
         token = found[0]
-        opens = token == "{" or token.startswith("\\begin") or (brackets and (token in ("(", "[", "\\{") or re.match(r"\\left\W", token)))
-        closes = token == "}" or token.startswith("\\end") or (brackets and (token in (")", "]", "\\}") or re.match(r"\\right\W", token)))
+        opens = (
+            token == "{"
+            or token.startswith("\\begin")
+            or (brackets and (token in ("(", "[", "\\{") or re.match(r"\\left\W", token)))
+        )
+        closes = (
+            token == "}"
+            or token.startswith("\\end")
+            or (brackets and (token in (")", "]", "\\}") or re.match(r"\\right\W", token)))
+        )
         if not depth and not opens and not closes:
             yield found
         depth = max(depth + bool(opens) - bool(closes), 0)
@@ -181,8 +243,17 @@ def _rows(text: str) -> str:
     for (start, end), before, after in zip(breaks, starts, stops[1:], strict=False):
         row, previous = plain[end:after], plain[before:start]
         has_sign = any(m[0] in _SIGNS for m in _top_level(row, True))
-        starts_anew = has_sign and re.match(r"\s*[-+]", row) and not previous.strip().endswith(("=", "+", "-")) and re.search(r"=\s*0[\s,.]*$", previous)
-        joined = (_CONTINUES.match(row) and not starts_anew) or _UNFINISHED.search(previous) or (not has_sign and row.strip() and not re.search(r"[,.;]\s*$", previous))
+        starts_anew = (
+            has_sign
+            and re.match(r"\s*[-+]", row)
+            and not previous.strip().endswith(("=", "+", "-"))
+            and re.search(r"=\s*0[\s,.]*$", previous)
+        )
+        joined = (
+            (_CONTINUES.match(row) and not starts_anew)
+            or _UNFINISHED.search(previous)
+            or (not has_sign and row.strip() and not re.search(r"[,.;]\s*$", previous))
+        )
         characters[start:end] = (" " if joined else "\0") * (end - start)
         if joined and (comma := re.search(r"[,.]\s*$", previous)):
             characters[before + comma.start()] = " "
@@ -200,10 +271,27 @@ def _statements(whole: str, span: Span) -> list[Statement]:
         signs = [m.start() for m in tokens if m[0] in _SIGNS]
         cuts, start, follows = [], 0, False
         for m in tokens:
-            word = m[0].startswith(("\\text", "\\mbox", "\\intertext")) and re.search(r"\{\s|\s\}|\s\w|\{(?:and|dan|or|atau|where|dengan|y|e|et)\}", m[0]) and not text[: m.start()].rstrip().endswith(("_", "^"))
-            decimal = m[0] == "," and text[m.start() - 1 : m.start()].isdigit() and text[m.end() : m.end() + 1].isdigit()
-            between = bool(signs) and signs[0] < m.start() and any(start < p < m.start() for p in signs) and not _CONTINUES.match(text, m.end())
-            if word or m[0] in _ARROWS or (m[0] in (",", ";", r"\quad", r"\qquad") and not decimal and between):
+            word = (
+                m[0].startswith(("\\text", "\\mbox", "\\intertext"))
+                and re.search(r"\{\s|\s\}|\s\w|\{(?:and|dan|or|atau|where|dengan|y|e|et)\}", m[0])
+                and not text[: m.start()].rstrip().endswith(("_", "^"))
+            )
+            decimal = (
+                m[0] == ","
+                and text[m.start() - 1 : m.start()].isdigit()
+                and text[m.end() : m.end() + 1].isdigit()
+            )
+            between = (
+                bool(signs)
+                and signs[0] < m.start()
+                and any(start < p < m.start() for p in signs)
+                and not _CONTINUES.match(text, m.end())
+            )
+            if (
+                word
+                or m[0] in _ARROWS
+                or (m[0] in (",", ";", r"\quad", r"\qquad") and not decimal and between)
+            ):
                 cuts.append((start, m.start(), follows))
                 start, follows = m.end(), m[0] in _ARROWS
         for start, end, follows in [*cuts, (start, len(text), follows)]:
@@ -212,11 +300,22 @@ def _statements(whole: str, span: Span) -> list[Statement]:
             sides = [_tidy(text[a:b]) for a, b in edges]
             if piece := text[start:end].strip():
                 first = offset + row.start() + text.index(piece, start)
-                found.append(Statement(sides, [_SIGNS[m[0]] for m in marks], first, first + len(piece) - 1, span, follows=follows))
+                found.append(
+                    Statement(
+                        sides,
+                        [_SIGNS[m[0]] for m in marks],
+                        first,
+                        first + len(piece) - 1,
+                        span,
+                        follows=follows,
+                    )
+                )
     return found
 
 
 def _tidy(side: str) -> str:
     side = re.sub(r"\\q?quad(?![a-z])|\\left\s*\.|\\right\s*\.", " ", side)
-    side = re.sub(r"\\(?:mathrm|text|operatorname|rm)\s*\{\s*(d\s*\w?)\s*\}|\{\s*\\rm\s+(d)\s*\}", r"\1\2", side)
+    side = re.sub(
+        r"\\(?:mathrm|text|operatorname|rm)\s*\{\s*(d\s*\w?)\s*\}|\{\s*\\rm\s+(d)\s*\}", r"\1\2", side
+    )
     return normalised("$" + " ".join(side.split()))[1:].strip(" ,.;:")

@@ -25,7 +25,9 @@ _DERIVATIVE = re.compile(
     rf"\\[dt]?frac\s*\{{\s*{_D}\s*(?P<a>.+?){_T}\s*\}}\s*\{{\s*{_D}\s*(?:t|\\tau)\s*\}}{_T}|\\[dt]?frac\s*\{{?\s*d\s*\}}?\s*\{{\s*d\s*t\s*\}}\s*(?P<b>.+?){_T}"
     rf"|d\s*(?P<c>.+?){_T}\s*/\s*d\s*t|(?P<d>.+?)\s*(?:'|\^\s*\{{?\s*\\prime\s*\}}?)(?P<e>\s*_.+?)?{_T}|\{{?\\(?:dot|overset\{{(?:\.|\\cdot)\}})\s*(?P<f>.+?){_T}",
 )
-FRACTIONAL = re.compile(r"D\s*(?:_\s*(?:\{[^{}]*\}|\w))?\s*\^\s*\{?\s*(?:\\[a-z]+|q)|d\s*\^\s*\{?\s*(?:\\[a-z]+|q)")
+FRACTIONAL = re.compile(
+    r"D\s*(?:_\s*(?:\{[^{}]*\}|\w))?\s*\^\s*\{?\s*(?:\\[a-z]+|q)|d\s*\^\s*\{?\s*(?:\\[a-z]+|q)"
+)
 
 
 def derivative_of(side: str) -> str | None:
@@ -33,7 +35,9 @@ def derivative_of(side: str) -> str | None:
     if not found:
         return None
     text = "".join(group for group in found.groups() if group).strip()
-    text = re.sub(r"^\{\s*([^{}]+?)\s*\}\}?", r"\1", text) if not text.startswith("{{") and found["f"] else text
+    text = (
+        re.sub(r"^\{\s*([^{}]+?)\s*\}\}?", r"\1", text) if not text.startswith("{{") and found["f"] else text
+    )
     return text if re.fullmatch(r"[A-Z][A-Za-z]{1,2}", text) else name_of(text)
 
 
@@ -68,10 +72,16 @@ def groups(outline: Outline) -> Iterator[Found]:
     current: dict[str, Statement] = {}
     for statement in outline.statements:
         name = derivative_of(statement.sides[0]) if len(statement.chain) > 1 else None
-        if name is None or (statement.chain[-1] == "0" and not statement.span.display and len(statement.chain) == 2):
+        if name is None or (
+            statement.chain[-1] == "0" and not statement.span.display and len(statement.chain) == 2
+        ):
             continue
         last = list(current.values())[-1] if current else None
-        if not last or name in current or (last.span != statement.span and not _continues(current, name, statement, outline.text)):
+        if (
+            not last
+            or name in current
+            or (last.span != statement.span and not _continues(current, name, statement, outline.text))
+        ):
             yield from [Found(current)] if current else []
             current = {}
         current[name] = statement
@@ -83,7 +93,11 @@ def _continues(current: dict[str, Statement], name: str, statement: Statement, t
     last, spans = list(current.values())[-1], {s.span for s in current.values()}
     gap = text[last.span.end : statement.span.start]
     wordy = len(re.findall(r"(?<![\\\w{])[^\W\d]{2,}", gap)) > 1
-    if len(gap) > 1500 or statement.section != last.section or (len(current) > 1 and len(spans) == 1 and wordy):
+    if (
+        len(gap) > 1500
+        or statement.section != last.section
+        or (len(current) > 1 and len(spans) == 1 and wordy)
+    ):
         return False
     if any(parts(n)[0] in ("N", "n") for n in (name, *current)) and wordy:
         return False  # the total's equation is a consequence
@@ -91,7 +105,11 @@ def _continues(current: dict[str, Statement], name: str, statement: Statement, t
     def symbols(s: Statement) -> set[str]:
         return set((parsed(s.chain[-1], (), [*current, name, "N"]) or tree.ZERO).symbols)
 
-    return not wordy or bool(symbols(statement) & current.keys()) or any(name in symbols(s) for s in current.values())
+    return (
+        not wordy
+        or bool(symbols(statement) & current.keys())
+        or any(name in symbols(s) for s in current.values())
+    )
 
 
 def build(found: Found, outline: Outline, glossary: Glossary) -> None:
@@ -106,8 +124,18 @@ def build(found: Found, outline: Outline, glossary: Glossary) -> None:
 
 def _variants(found: Found, outline: Outline, glossary: Glossary, file: str) -> Iterator[Variant]:
     classes = list(found.statements)
-    timed = {n for s in found.statements.values() for m in re.findall(r"(\\?[a-zA-Z]+(?:_\{[^{}]*\}|_\w)?)\s*\(t\)", s.chain[-1]) for n in [name_of(m) or name_of(m[-1])] if n}
-    vocabulary = Vocabulary((), [*classes, *(n for n in timed if key(n) in glossary.definitions or parts(n)[0] == "N")], is_open=True)
+    timed = {
+        n
+        for s in found.statements.values()
+        for m in re.findall(r"(\\?[a-zA-Z]+(?:_\{[^{}]*\}|_\w)?)\s*\(t\)", s.chain[-1])
+        for n in [name_of(m) or name_of(m[-1])]
+        if n
+    }
+    vocabulary = Vocabulary(
+        (),
+        [*classes, *(n for n in timed if key(n) in glossary.definitions or parts(n)[0] == "N")],
+        is_open=True,
+    )
     vocabulary.functions, vocabulary.decimal_comma = glossary.functions - set(classes), glossary.comma
     equations = {}
     for name, statement in found.statements.items():
@@ -116,12 +144,28 @@ def _variants(found: Found, outline: Outline, glossary: Glossary, file: str) -> 
         except InputError as error:
             error.line = outline.source.place(statement.start)[1]
             raise
-        if any(n.op == "mul" and any(a.text in ("f", "g", "F") and b.op == "sym" and b.text in classes and f"{a.text}(" in statement.chain[-1] for a, b in zip(n.args, n.args[1:], strict=False)) for n in equations[name].walk()):
-            raise InputError("a rate is a function that the document does not define.", "Give the model with --model.")
+        if any(
+            n.op == "mul"
+            and any(
+                a.text in ("f", "g", "F")
+                and b.op == "sym"
+                and b.text in classes
+                and f"{a.text}(" in statement.chain[-1]
+                for a, b in zip(n.args, n.args[1:], strict=False)
+            )
+            for n in equations[name].walk()
+        ):
+            raise InputError(
+                "a rate is a function that the document does not define.", "Give the model with --model."
+            )
     definitions: dict[str, Node] = {}
     pending = [name for formula in equations.values() for name in formula.symbols]
     for name in pending:
-        if name not in classes and name not in definitions and (meaning := _definition(name, found, vocabulary, glossary, definitions)):
+        if (
+            name not in classes
+            and name not in definitions
+            and (meaning := _definition(name, found, vocabulary, glossary, definitions))
+        ):
             definitions[name] = meaning
             pending += meaning.symbols
     parameters = {}
@@ -130,7 +174,9 @@ def _variants(found: Found, outline: Outline, glossary: Glossary, file: str) -> 
     tables = {"equations": equations, "definitions": definitions, "parameters": parameters}
 
     def model(**changes: object) -> FlowGraph:
-        return replace(declare(tables | changes, file), included=tuple(map(str, outline.source.files)), warnings=())
+        return replace(
+            declare(tables | changes, file), included=tuple(map(str, outline.source.files)), warnings=()
+        )
 
     sums = {n: f for n, f in definitions.items() if f.op == "add" and all(a.text in classes for a in f.args)}
     whole = tree.add(map(tree.sym, classes))
@@ -141,24 +187,44 @@ def _variants(found: Found, outline: Outline, glossary: Glossary, file: str) -> 
     yield Variant(model())
     if "N" in parameters:
         with suppress(InputError):
-            yield Variant(model(definitions=definitions | {"N": whole}, parameters={n: p for n, p in parameters.items() if n != "N"}), "N is read as the sum of the classes.")
+            yield Variant(
+                model(
+                    definitions=definitions | {"N": whole},
+                    parameters={n: p for n, p in parameters.items() if n != "N"},
+                ),
+                "N is read as the sum of the classes.",
+            )
     others = {name: formula for name, formula in definitions.items() if name not in sums}
     if sums:
-        yield Variant(model(definitions=others, parameters=parameters | dict.fromkeys(sums, {})), f"{', '.join(sums)} is read as a constant.")  # noqa: RUF024
+        yield Variant(
+            model(definitions=others, parameters=parameters | dict.fromkeys(sums, {})),
+            f"{', '.join(sums)} is read as a constant.",
+        )
     totals = list(sums) or ["N"] * ("N" in parameters)
     if len(totals) == 1 and all(v.value == 1 for v in glossary.values_of(totals[0])):
         one = {totals[0]: tree.ONE}
-        changed = {"equations": {n: f.replacing(one) for n, f in equations.items()}, "definitions": {n: f.replacing(one) for n, f in others.items()}}
-        yield Variant(model(**changed, parameters={n: p for n, p in parameters.items() if n not in one}), f"The total population {totals[0]} is read as 1.", one)
+        changed = {
+            "equations": {n: f.replacing(one) for n, f in equations.items()},
+            "definitions": {n: f.replacing(one) for n, f in others.items()},
+        }
+        yield Variant(
+            model(**changed, parameters={n: p for n, p in parameters.items() if n not in one}),
+            f"The total population {totals[0]} is read as 1.",
+            one,
+        )
 
 
-def _definition(name: str, found: Found, vocabulary: Vocabulary, glossary: Glossary, defined: dict[str, Node]) -> Node | None:
+def _definition(
+    name: str, found: Found, vocabulary: Vocabulary, glossary: Glossary, defined: dict[str, Node]
+) -> Node | None:
     """A function of the state may be defined anywhere; an abbreviation only beside the system."""
     classes = set(found.statements)
 
     def distance(definition: Definition) -> tuple[bool, int]:
         index = definition.statement.index
-        return definition.statement.section != found.first.section, max(index - found.last.index, 2 * (found.first.index - index))
+        return definition.statement.section != found.first.section, max(
+            index - found.last.index, 2 * (found.first.index - index)
+        )
 
     listed = glossary.definitions.get(key(name), [])
     i = bisect_right(listed, found.first.index, key=lambda d: d.statement.index)
@@ -167,10 +233,15 @@ def _definition(name: str, found: Found, vocabulary: Vocabulary, glossary: Gloss
         for side in definition.sides:
             varying = [*vocabulary.varying, *(n for n in vocabulary.names if key(n) in glossary.definitions)]
             node = parsed(side, vocabulary.names, varying, vocabulary.functions, glossary.comma)
-            if node is None or any(n.op in ("tuple", "matrix", "pm", "rel") for n in node.rewritten(lambda n: tree.ONE if n.op == "cases" else None).walk()):
+            if node is None or any(
+                n.op in ("tuple", "matrix", "pm", "rel")
+                for n in node.rewritten(lambda n: tree.ONE if n.op == "cases" else None).walk()
+            ):
                 continue
             symbols = set(node.symbols)
-            if name in symbols or any(parts(s)[2] in ("star", "starstar", "zero") or key(s) == key("R0") for s in symbols - classes):
+            if name in symbols or any(
+                parts(s)[2] in ("star", "starstar", "zero") or key(s) == key("R0") for s in symbols - classes
+            ):
                 continue
             if any(name in defined[s].symbols for s in symbols & defined.keys()):
                 continue
@@ -190,12 +261,23 @@ def with_document_values(graph: FlowGraph, found: Found, outline: Outline, gloss
     """The model with the first values and initial sizes that the document gives after it."""
     values: dict[str, Fraction] = {}
     for name, parameter in graph.parameters.items():
-        listed = [v for v in glossary.values_of(name) if v.value is not None and parameter.range.holds(v.value)]
-        if chosen := min(listed, key=lambda v: (not v.table, v.position < found.first.start, abs(v.position - found.first.start)), default=None):
+        listed = [
+            v for v in glossary.values_of(name) if v.value is not None and parameter.range.holds(v.value)
+        ]
+        if chosen := min(
+            listed,
+            key=lambda v: (not v.table, v.position < found.first.start, abs(v.position - found.first.start)),
+            default=None,
+        ):
             values[name] = chosen.value or Fraction(0)
     for statement in reversed(outline.statements[found.last.index :]):
         start = re.fullmatch(r"(.+?)\s*(?:\\left)?\(\s*0\s*(?:\\right)?\)", statement.sides[0])
         name = start and Vocabulary(graph.compartments).find(name_of(start[1]) or "?")
-        if name and len(statement.chain) > 1 and (size := glossary.number(f"${statement.chain[-1]}$")) is not None and size >= 0:
+        if (
+            name
+            and len(statement.chain) > 1
+            and (size := glossary.number(f"${statement.chain[-1]}$")) is not None
+            and size >= 0
+        ):
             values[name] = size
     return graph.with_values(values)

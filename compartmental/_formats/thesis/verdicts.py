@@ -87,10 +87,18 @@ class _Document:
             said = forced or bool(cues.REDUCTION.search(self.outline.before(found.first.span.start, 450)))
             same_symbols = all(t and t.finding.verdict != UNREAD for t in trials)
             is_part = len(found.statements) < len(classes)
-            if held == len(trials) or forced or (said and is_part and same_symbols and 2 * held >= len(trials)):
+            if (
+                held == len(trials)
+                or forced
+                or (said and is_part and same_symbols and 2 * held >= len(trials))
+            ):
                 self.copied.update(found.statements.values())
                 self.trials |= {s: t for s, t in zip(found.statements.values(), trials, strict=True) if t}
-                system.orders += [tuple(found.statements)] if tuple(found.statements) not in (classes, *system.orders) else []
+                system.orders += (
+                    [tuple(found.statements)]
+                    if tuple(found.statements) not in (classes, *system.orders)
+                    else []
+                )
                 if system is not self.systems[-1] and not is_part:
                     self.systems.append(Found(found.statements, system.variants, None, system.orders))
                 return True
@@ -100,21 +108,42 @@ class _Document:
         if self.unreadable and (error := self.unreadable[0].error):
             error.problem = f"the system here could not be read: {error.problem}"
             return error
-        if found := next((s for s in self.outline.statements if s.signs and FRACTIONAL.search(s.sides[0])), None):
+        if found := next(
+            (s for s in self.outline.statements if s.signs and FRACTIONAL.search(s.sides[0])), None
+        ):
             file, line = self.source.place(found.start)
-            return InputError("fractional derivatives are not supported.", "Give the ordinary system with --model: it has the same equilibria and R0.", file=file, line=line)
+            return InputError(
+                "fractional derivatives are not supported.",
+                "Give the ordinary system with --model: it has the same equilibria and R0.",
+                file=file,
+                line=line,
+            )
         looked = "Looked for two or more equations in LaTeX mathematics that begin \\frac{dS}{dt} =, S' = or \\dot{S} =."
-        return InputError("no system of differential equations was found.", " ".join([looked, "Give one with --model.", *self.source.remarks[:3]]), file=str(self.path))
+        return InputError(
+            "no system of differential equations was found.",
+            " ".join([looked, "Give one with --model.", *self.source.remarks[:3]]),
+            file=str(self.path),
+        )
 
     def checker(self, variant: Variant) -> Checker:
-        return self.checkers.setdefault(variant, self.checkers.get(variant) or Checker(variant.graph, self.seconds))
+        return self.checkers.setdefault(
+            variant, self.checkers.get(variant) or Checker(variant.graph, self.seconds)
+        )
 
     def interpreter(self, system: Found, variant: Variant) -> Interpreter:
         context = self.contexts[system]
         context.numbers = self.numbers
-        return Interpreter(self.outline, self.glossary, context, variant, self.checker(variant).study(), system.orders)
+        return Interpreter(
+            self.outline, self.glossary, context, variant, self.checker(variant).study(), system.orders
+        )
 
-    def _try(self, statement: Statement, system: Found, over: tuple[str, ...] | None = None, cell: IndexCell | None = None) -> _Trial | None:
+    def _try(
+        self,
+        statement: Statement,
+        system: Found,
+        over: tuple[str, ...] | None = None,
+        cell: IndexCell | None = None,
+    ) -> _Trial | None:
         best: _Trial | None = None
         refuted, blocked = [], None
         for variant in sorted(system.variants, key=lambda v: -self.score[v]):
@@ -151,7 +180,11 @@ class _Document:
         for other in others if not trial or trial.finding.verdict not in _HOLDS else ():
             rival = self._try(statement, other, cell=cell)
             applies = bool(trial and trial.finding.verdict in (REFUTED, UNDECIDED))
-            if rival and rival.finding.verdict in _HOLDS and not (applies and self._ruled_out(statement, own, other)):
+            if (
+                rival
+                and rival.finding.verdict in _HOLDS
+                and not (applies and self._ruled_out(statement, own, other))
+            ):
                 trial = rival
                 break
             if rival and trial is None:
@@ -164,7 +197,9 @@ class _Document:
 
     def _ruled_out(self, statement: Statement, own: Found, other: Found) -> bool:
         """The text is about its own system if that stands in the same section, or its neighbours hold for it alone."""
-        labels = re.findall(r"\\(?:label|tag)\{([^{}]+)\}", self.outline.text[other.first.span.start : other.last.span.end])
+        labels = re.findall(
+            r"\\(?:label|tag)\{([^{}]+)\}", self.outline.text[other.first.span.start : other.last.span.end]
+        )
         lead = self.outline.before(statement.start, 400)
         if any(f"{{{label}}}" in lead or f"({label})" in lead for label in labels):
             return False
@@ -172,8 +207,14 @@ class _Document:
             return False  # a rescaled copy, or nothing has been defined yet
         if own.first.section == statement.section and other.first.section != statement.section:
             return True
-        for neighbour in self.outline.statements[max(statement.index - 12, own.last.index) : statement.index + 12]:
-            if neighbour is not statement and neighbour.section == statement.section and self.nearest(neighbour)[:1] == [own]:
+        for neighbour in self.outline.statements[
+            max(statement.index - 12, own.last.index) : statement.index + 12
+        ]:
+            if (
+                neighbour is not statement
+                and neighbour.section == statement.section
+                and self.nearest(neighbour)[:1] == [own]
+            ):
                 mine = self.trials.get(neighbour) or self._try(neighbour, own)
                 if mine and mine.system is own and mine.finding.verdict in _HOLDS:
                     theirs = self._try(neighbour, other)
@@ -209,27 +250,48 @@ class _Document:
     def run(self, progress: Callable[[str], None]) -> list[Finding]:
         cells = {}
         for cell in self.glossary.indices:
-            statement = Statement([cell.name, cell.formula], ["="], cell.position, cell.position, Span(cell.position, cell.position, (0, 0), False))
+            statement = Statement(
+                [cell.name, cell.formula],
+                ["="],
+                cell.position,
+                cell.position,
+                Span(cell.position, cell.position, (0, 0), False),
+            )
             statement.section = self.outline.section(cell.position)
             statement.index = bisect_right(self.outline.statements, cell.position, key=lambda s: s.start)
             cells[statement] = cell
         for statement in sorted([*self.outline.statements, *cells], key=lambda s: s.start):
-            if statement not in self.trials and statement not in self.defining and statement not in self.glossary.used and not self._is_off(statement, cells):
+            if (
+                statement not in self.trials
+                and statement not in self.defining
+                and statement not in self.glossary.used
+                and not self._is_off(statement, cells)
+            ):
                 progress(f"line {self.source.place(statement.start)[1]}")
                 if statement.signs or "," in statement.sides[0]:
                     self.judge(statement, cells.get(statement))
-        findings = {s: f for s, t in sorted(self.trials.items(), key=lambda e: e[0].start) if (f := self._finding(s, t))}
+        findings = {
+            s: f
+            for s, t in sorted(self.trials.items(), key=lambda e: e[0].start)
+            if (f := self._finding(s, t))
+        }
         self._name_edits(findings)
         for found in self.unreadable:
             if found.error and self._looks_like_a_model(found):
-                findings[found.first] = Finding(UNREAD, f"{found.error.problem} {found.error.remedy}", claim=self._placed(Claim("a system of equations"), found.first))
+                findings[found.first] = Finding(
+                    UNREAD,
+                    f"{found.error.problem} {found.error.remedy}",
+                    claim=self._placed(Claim("a system of equations"), found.first),
+                )
         return [findings[s] for s in sorted(findings, key=lambda s: s.start)]
 
     def _is_off(self, statement: Statement, cells: dict[Statement, IndexCell]) -> bool:
         if statement not in cells:
             return False
         line = self.source.line_index(statement.start)
-        switches = [words for at, words in self.source.directives.items() if at <= line and words in ("on", "off")]
+        switches = [
+            words for at, words in self.source.directives.items() if at <= line and words in ("on", "off")
+        ]
         return switches[-1:] == ["off"] or self.source.directives.get(line) == "skip"
 
     @staticmethod
@@ -238,7 +300,10 @@ class _Document:
 
     def _after_unreadable(self, statement: Statement, system: Found) -> bool:
         """Whether a system that could not be read stands nearer, so that the statement may be about that."""
-        return any(system.first.start < u.first.start < statement.start and self._looks_like_a_model(u) for u in self.unreadable)
+        return any(
+            system.first.start < u.first.start < statement.start and self._looks_like_a_model(u)
+            for u in self.unreadable
+        )
 
     def _placed(self, claim: Claim, statement: Statement) -> Claim:
         (file, line), (other, end) = self.source.place(statement.start), self.source.place(statement.end)
@@ -249,26 +314,47 @@ class _Document:
         label, notes = trial.sense.label, []
         tentative = self._after_unreadable(statement, trial.system)
         is_epidemic = self.checker(variant).study().infected_if_any()
-        if verdict not in _HOLDS and ((trial.sense.tentative and statement not in self.copied) or not is_epidemic):
+        if verdict not in _HOLDS and (
+            (trial.sense.tentative and statement not in self.copied) or not is_epidemic
+        ):
             return None
         if verdict == REFUTED and not tentative:
             top = max(self.score[v] for v, _ in trial.refuted)
             options = [(v, c) for v, c in trial.refuted if self.score[v] == top][:3]
-            explained = [(v, c, self.checker(v).check(replace(c, label=self._label(label, statement)))) for v, c in options if c.where == options[0][1].where]
+            explained = [
+                (v, c, self.checker(v).check(replace(c, label=self._label(label, statement))))
+                for v, c in options
+                if c.where == options[0][1].where
+            ]
             variant, claim, finding = min(explained, key=lambda e: (e[2].verdict != UNREAD, _distance(e[2])))
             if finding.verdict == REFUTED and trial.system.first.end:
-                notes.append(f"This and the system at line {self.source.place(trial.system.first.start)[1]} disagree; the slip may be in either.")
+                notes.append(
+                    f"This and the system at line {self.source.place(trial.system.first.start)[1]} disagree; the slip may be in either."
+                )
         elif verdict == REFUTED:
             finding = Finding(UNREAD, "it does not hold for the system before it, but may be about another.")
         elif verdict in _HOLDS:
-            finding = self.checker(variant).check(claim) if verdict == THRESHOLD or claim.values is not None else trial.finding
+            finding = (
+                self.checker(variant).check(claim)
+                if verdict == THRESHOLD or claim.values is not None
+                else trial.finding
+            )
         else:
             finding = replace(trial.finding, verdict=UNREAD if verdict != UNDECIDED else verdict)
         trial.variant, trial.claim = variant, claim
         notes += [variant.note] if variant.note and finding.verdict != UNREAD else []
-        if verdict in _HOLDS and len(self.systems) > 1 and trial.system is not self.nearest(statement)[0] and statement not in self.copied:
+        if (
+            verdict in _HOLDS
+            and len(self.systems) > 1
+            and trial.system is not self.nearest(statement)[0]
+            and statement not in self.copied
+        ):
             notes.append(f"It holds for the system at line {self.source.place(trial.system.first.start)[1]}.")
-        return replace(finding, notes=(*finding.notes, *notes), claim=self._placed(replace(claim, label=label), statement))
+        return replace(
+            finding,
+            notes=(*finding.notes, *notes),
+            claim=self._placed(replace(claim, label=label), statement),
+        )
 
     def _label(self, label: str, statement: Statement) -> str:
         return f"{label}, line {self.source.place(statement.start)[1]}"
@@ -276,25 +362,41 @@ class _Document:
     def _name_edits(self, findings: dict[Statement, Finding]) -> None:
         by_variant = defaultdict(list)
         for statement, finding in findings.items():
-            if finding.verdict in _HOLDS or finding.unknown or (finding.verdict == REFUTED and finding.claim.values is None):
+            if (
+                finding.verdict in _HOLDS
+                or finding.unknown
+                or (finding.verdict == REFUTED and finding.claim.values is None)
+            ):
                 by_variant[self.trials[statement].variant].append(statement)
         for variant, statements in by_variant.items():
             failed = [s for s in statements if findings[s].verdict not in _HOLDS]
             held = [findings[s].claim for s in statements if s not in failed]
-            if len(failed) > 1 and (edit := one_edit(variant.graph, [(findings[s].claim, findings[s]) for s in failed], held)):
+            if len(failed) > 1 and (
+                edit := one_edit(variant.graph, [(findings[s].claim, findings[s]) for s in failed], held)
+            ):
                 note = f"The printed system may be at fault: {edit[0]} would mend this and {len(edit[1]) - 1} more."
                 for statement in (failed[i] for i in edit[1]):
-                    findings[statement] = replace(findings[statement], notes=(*(n for n in findings[statement].notes if "disagree;" not in n), note))
+                    findings[statement] = replace(
+                        findings[statement],
+                        notes=(*(n for n in findings[statement].notes if "disagree;" not in n), note),
+                    )
 
     def remarks(self, findings: Sequence[Finding]) -> list[str]:
         judged = {(f.claim.file, f.claim.line) for f in findings}
-        defined = {d.statement for listed in self.glossary.definitions.values() for d in listed if len(d.sides) == 1}
+        defined = {
+            d.statement for listed in self.glossary.definitions.values() for d in listed if len(d.sides) == 1
+        }
         left = [
             self.source.place(s.start) for s in self.outline.statements
             if s.signs and s not in self.defining and not (s in defined and name_of(s.sides[0]) and "matrix" not in s.sides[1] and not s.span.display) and s not in self.glossary.used
             and (s.span.display or len(s.sides[0]) + len(s.sides[1]) > 24) and (s not in self.trials or self.source.place(s.start) not in judged)
         ]  # fmt: skip
-        lines = list(dict.fromkeys(f"{Path(file).name}:{line}" if len(self.source.files) > 1 else str(line) for file, line in left))
+        lines = list(
+            dict.fromkeys(
+                f"{Path(file).name}:{line}" if len(self.source.files) > 1 else str(line)
+                for file, line in left
+            )
+        )
         shown = f" (lines {', '.join(lines[:25])}{', …' * (len(lines) > 25)})" if lines else ""
         skipped = f", and {self.outline.skipped} were skipped on request" if self.outline.skipped else ""
         count = f"{self.path}: {len(left)} other formulas were not checked{shown}{skipped}. Definitions, inequalities and statements in words are never checked."
@@ -320,14 +422,25 @@ def _index_sense(reader: Interpreter, statement: Statement, cell: IndexCell) -> 
         return None
     claims = reader.claims(statement, [formula], f"sensitivity.{name}", [None])
     if not node.symbols:
-        claims += [replace(c, values=values) for values in reader.value_sets(cell.position, cell.table)[:2] for c in claims[:1]]
+        claims += [
+            replace(c, values=values)
+            for values in reader.value_sets(cell.position, cell.table)[:2]
+            for c in claims[:1]
+        ]
     numbers = [n for n in reader.context.numbers if n != "R0"][-2:]
-    claims += [replace(c, where={**c.where, **own}) for n in numbers for own in reader.with_own_R0(statement, n) for c in claims[:6]]
+    claims += [
+        replace(c, where={**c.where, **own})
+        for n in numbers
+        for own in reader.with_own_R0(statement, n)
+        for c in claims[:6]
+    ]
     of_something_else = re.search(r"\^\s*\{?\s*(?:\*|\\ast|\\star)", cell.about) and "R" not in cell.about
     return Sense(f"the index of {pretty(tree.sym(name))}", claims, tentative=bool(of_something_else))
 
 
-def check_document(path: Path, model: FlowGraph | None, seconds: float, progress: Callable[[str], None]) -> tuple[list[Finding], list[str], list[Path]]:
+def check_document(
+    path: Path, model: FlowGraph | None, seconds: float, progress: Callable[[str], None]
+) -> tuple[list[Finding], list[str], list[Path]]:
     document = _Document(path, model, seconds)
     findings = document.run(progress)
     return findings, document.remarks(findings), document.source.files
@@ -337,11 +450,18 @@ def _chosen(document: _Document, number: int | None) -> tuple[Found, Variant]:
     """The system asked for, in the reading under which most of the document holds."""
     systems = document.systems
     if not 1 <= (1 if number is None else number) <= len(systems):
-        raise InputError(f"there is no system {number}.", f"The document has {len(systems)}.", file=str(document.path))
+        raise InputError(
+            f"there is no system {number}.", f"The document has {len(systems)}.", file=str(document.path)
+        )
     system = systems[(number or 1) - 1]
     if len(system.variants) > 1 and not document.trials.keys() - document.copied:
         for statement in document.outline.statements:
-            if statement.signs and statement not in document.defining and statement not in document.trials and document.nearest(statement)[:1] == [system]:
+            if (
+                statement.signs
+                and statement not in document.defining
+                and statement not in document.trials
+                and document.nearest(statement)[:1] == [system]
+            ):
                 document.judge(statement)
     return system, max(system.variants, key=lambda variant: document.score[variant])
 
@@ -350,7 +470,13 @@ def document_model(path: Path, number: int | None) -> FlowGraph:
     document = _Document(path, None, limits.CLAIM_SECONDS)
     system, variant = _chosen(document, number)
     lines = [str(document.source.place(s.first.start)[1]) for s in document.systems]
-    warnings = [f"it has {len(lines)} systems, at lines {', '.join(lines)}. The first is used; choose with --system."] if lines[1:] and number is None else []
+    warnings = (
+        [
+            f"it has {len(lines)} systems, at lines {', '.join(lines)}. The first is used; choose with --system."
+        ]
+        if lines[1:] and number is None
+        else []
+    )
     graph = with_document_values(variant.graph, system, document.outline, document.glossary)
     return replace(graph, title=path.stem, warnings=(*warnings, *filter(None, [variant.note])))
 
@@ -361,4 +487,8 @@ def document_claims(path: Path, number: int | None) -> list[Claim]:
     system, _ = _chosen(document, number)
     findings = document.run(lambda _: None)
     ours = {document.source.place(s.start) for s, t in document.trials.items() if t.system is system}
-    return [replace(f.claim, label=f"{f.claim.label}, line {f.claim.line}") for f in findings if (f.claim.file, f.claim.line) in ours and (f.claim.of or f.claim.holds)]
+    return [
+        replace(f.claim, label=f"{f.claim.label}, line {f.claim.line}")
+        for f in findings
+        if (f.claim.file, f.claim.line) in ours and (f.claim.of or f.claim.holds)
+    ]
