@@ -15,10 +15,16 @@ if TYPE_CHECKING:
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
     name = file_path.name.lower()
-    if name == "claims.toml" or name.endswith(("-claims.toml", "_claims.toml", ".claims.toml")):
-        if b"[[claim]]" in file_path.read_bytes().replace(b"\0", b"").replace(b" ", b"").lower():
-            return _ClaimsFile.from_parent(parent, path=file_path)
-    return None
+    if name != "claims.toml" and not name.endswith(("-claims.toml", "_claims.toml", ".claims.toml")):
+        return None
+    content = file_path.read_bytes().replace(b"\0", b"").replace(b" ", b"").lower()
+    return _ClaimsFile.from_parent(parent, path=file_path) if b"[[claim]]" in content else None
+
+
+def _stated(entry: Claim | Finding) -> Claim:
+    from ._claims.claim import Finding
+
+    return entry.claim if isinstance(entry, Finding) else entry
 
 
 class _ClaimsFile(pytest.File):
@@ -34,9 +40,7 @@ class _ClaimsFile(pytest.File):
         except InputError as error:
             raise self.CollectError(str(error)) from None
         for claim in listed.claims:
-            yield _ClaimItem.from_parent(
-                self, name=getattr(claim, "claim", claim).label, claim=claim, checker=checker
-            )
+            yield _ClaimItem.from_parent(self, name=_stated(claim).label, claim=claim, checker=checker)
 
 
 class _ClaimItem(pytest.Item):
@@ -54,4 +58,4 @@ class _ClaimItem(pytest.Item):
             pytest.fail(finding_text(found), pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, getattr(self.claim, "claim", self.claim).line - 1, self.name
+        return self.path, _stated(self.claim).line - 1, self.name

@@ -207,7 +207,7 @@ class Domain:
         if (goal, thorough) not in self._proofs:
             problem = self._problem(goal, thorough, goal.value.variables)
             certificate = Search(_BUDGET if thorough else 0).prove(problem)
-            self._proofs[goal, thorough] = certificate and Proof(((problem, certificate),))
+            self._proofs[goal, thorough] = Proof(((problem, certificate),)) if certificate else None
         return self._proofs[goal, thorough]
 
     def _range(self, name: str) -> Interval:

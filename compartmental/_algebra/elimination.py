@@ -77,7 +77,7 @@ class Elimination:
         positive: Iterable[str] = (),
         faces: Iterable[str] = (),
     ) -> list[Solution]:
-        """Each way for the unknowns in `faces` to vanish is solved apart, so that a hard one spoils no other."""
+        """Each way for the unknowns in `faces` to vanish is solved apart: a hard one spoils no other."""
         cases = [
             self._unequal(_Case(tuple((e.num,) for e in equations), positive=frozenset(positive)), nonzero)
         ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 from .._algebra import matrices
 from .._algebra.balls import Number
@@ -116,9 +117,9 @@ def _crossing(study: Study, w: dict[int, Rat], v: dict[int, Rat]) -> tuple[str, 
         choices, key=lambda p: (p in in_state, p in split.domain.ranges, not p.startswith("beta"))
     ):
         slopes = [(i, j, system.names.derivative(a, parameter)) for i, j, a in entries]
-        if all(split.domain.plain_sign(s, False) > 0 for _, _, s in slopes if s):
-            if b := total(v[i] * w[j] * s for i, j, s in slopes if s):
-                return parameter, b
+        rising = all(split.domain.plain_sign(s, False) > 0 for _, _, s in slopes if s)
+        if rising and (b := total(v[i] * w[j] * s for i, j, s in slopes if s)):
+            return parameter, b
     raise Gap("no_bifurcation_parameter")
 
 
@@ -132,11 +133,8 @@ def _direction(a: Rat, surface: Domain) -> tuple[str, tuple[dict[str, Number], .
                 return word, ()
     for sign in (-1, 1):
         if sign not in seen and a:
-            seen |= {
-                sign: p
-                for p in [next(surface.given(Condition(a * sign)).samples(a.free, tries=200), None)]
-                if p
-            }
+            for point in islice(surface.given(Condition(a * sign)).samples(a.free, tries=200), 1):
+                seen[sign] = point
     return ("either", (seen[-1], seen[1])) if -1 in seen and 1 in seen else ("undecided", ())
 
 

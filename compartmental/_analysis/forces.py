@@ -80,10 +80,10 @@ def forced(system: System, branch: Branch) -> Forced:
             move(source, target, per_head[source, target, carrier] / force * variable(name) * carrier)
     balances = _with_named_outflows(system, rates) if len(rates) > _NAMED_ABOVE else dict(rates)
     for law in system.conserved:
-        own = [n for n in law.weights if sum(n in other.weights for other in system.conserved) == 1]
-        born = [n for n in own if any(f.target == n and f.source is None for f, _ in branch.flows)]
-        drawn = [n for n in own if any(key[0] == n for key in per_head)]
-        balances[(born or drawn or own)[0]] = variable(law.name) - law.sum
+        private = [n for n in law.weights if sum(n in other.weights for other in system.conserved) == 1]
+        recruited = [n for n in private if any(f.target == n and f.source is None for f, _ in branch.flows)]
+        drawn = [n for n in private if any(key[0] == n for key in per_head)]
+        balances[(recruited or drawn or private)[0]] = variable(law.name) - law.sum
     ties = [(variable(name) - with_totals_fixed(force, sizes, states)).num for name, force in forces.items()]
     ties += [variable(size.name) - size.sum for size in sizes]
     return Forced(
@@ -116,10 +116,7 @@ def _name(system: System, branch: Branch, force: Rat, count: int) -> str:
             if not any(n.startswith("lambda") for n in (*graph.parameters, *graph.definitions))
             else "x"
         )
-        if own:
-            base = own[0]
-        else:
-            base = names.fresh(stem, numbered=count > 1)
+        base = own[0] if own else names.fresh(stem, numbered=count > 1)
         system.force_names[force] = names.fresh(f"{base}_star", numbered=False)
     return system.force_names[force]
 

@@ -20,7 +20,7 @@ from .study import Study, step, unless_gap
 
 @dataclass(frozen=True)
 class LiMuldowney:
-    """μ(B) <= max(g₁, g₂) <= X'/X + bound, where X is `drift`; so the time average of μ(B) is below `bound`."""
+    """μ(B) <= max(g₁, g₂) <= X'/X + bound, where X is `drift`; so on average μ(B) is below `bound`."""
 
     classes: list[str]
     compound: Matrix

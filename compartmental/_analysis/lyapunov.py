@@ -21,7 +21,7 @@ from .infection import contacts
 from .linearisation import reduced_classes
 from .region import invariant_caps, invariant_region
 from .stability import PROVED, REFUTED, UNDECIDED, Stability, forced_state
-from .study import Study, step, unless_gap
+from .study import Study, can, step
 from .threshold import perron_column
 
 Exponents = tuple[int, ...]
@@ -232,9 +232,9 @@ def _lasalle(
 @step
 def local_stability(study: Study, family: Family) -> Stability:
     """The Routh-Hurwitz verdict, or that of a Lyapunov function, which is far cheaper in a large model."""
-    if len(reduced_classes(study)) > 5 and unless_gap(endemic_lyapunov, study, family):
+    if len(reduced_classes(study)) > 4 and can(endemic_lyapunov, study, family):
         return Stability(PROVED, "lyapunov")
     found = study.stability(family)
-    if found.verdict == UNDECIDED and unless_gap(endemic_lyapunov, study, family):
+    if found.verdict == UNDECIDED and can(endemic_lyapunov, study, family):
         return Stability(PROVED, "lyapunov")
     return found

@@ -121,7 +121,7 @@ def next_generation(
     growth = [
         (flow, rate) for flow, rate in branch.flows
         if flow.source is None and flow.target in infected and flow not in chosen
-        and rate.free & reachable(leads, [flow.target])
+        and rate.free.intersection(reachable(leads, [str(flow.target)]))
     ]  # fmt: skip
     for moved in ([f for f, r in growth if f.target in r.free], [f for f, _ in growth]):
         try:

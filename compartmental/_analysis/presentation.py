@@ -207,9 +207,7 @@ class Presenter:
         found = []
         for i, part in enumerate(reproduction.parts, 1):
             value = part.value
-            taken = f"R{i}" in self.names.taken or "R1" in map(
-                lambda n: n.replace("_", ""), self.system.states
-            )
+            taken = f"R{i}" in self.names.taken or "R1" in (n.replace("_", "") for n in self.system.states)
             name = f"R_0_{i}" if taken else f"R_{i}"
             if value is not None:
                 name = self.names.known(value) or min(
@@ -275,7 +273,7 @@ class Presenter:
         return self._fixed[name]
 
     def abbreviations(self, nodes: Iterable[Node], known: Container[str] = ()) -> dict[str, Node]:
-        """The names that the formulas need and that are not yet `known`, each after the names that it needs."""
+        """The names that the formulas need beyond those `known`, each after the names that it needs."""
         found: dict[str, Node] = {}
         stack = [(name, False) for node in nodes for name in node.symbols][::-1]
         while stack:

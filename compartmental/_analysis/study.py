@@ -48,6 +48,11 @@ def step(function: Callable[Concatenate[Study, P], T]) -> Callable[Concatenate[S
     return kept
 
 
+def can(function: Callable[P, object], /, *args: P.args, **kwargs: P.kwargs) -> bool:
+    """Whether the function gives something other than a gap or an empty result."""
+    return bool(unless_gap(function, *args, **kwargs))
+
+
 def unless_gap(function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T | None:
     try:
         return function(*args, **kwargs)

@@ -35,7 +35,7 @@ def perron_column(K: Matrix, radius: Rat) -> list[Rat]:
 
 def at_one(study: Study) -> tuple[Rat, list[Condition]]:
     """R0 - 1 has the sign of the function, wherever the conditions hold; and they do hold at R0 = 1."""
-    part, K = single_part(study)
+    _part, K = single_part(study)
     expand = study.system().names.expand
     if (excess := study.reproduction().excess) is not None:
         return expand(excess), []

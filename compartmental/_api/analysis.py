@@ -132,9 +132,8 @@ class Analysis:
         vectors = [
             self._sympy(tree.matrix([entry] for entry in vector)) for vector in (split.new, split.transfers)
         ]
-        inverse, K = (
-            unless_gap(lambda key=key: self._matrix(getattr(split, key))) for key in ("V_inverse", "K")
-        )  # type: ignore[misc]
+        inverse = unless_gap(lambda: self._matrix(split.V_inverse))
+        K = unless_gap(lambda: self._matrix(split.K))
         return records.NextGeneration(
             split.infected, vectors[0], vectors[1], self._matrix(split.F), self._matrix(split.V), inverse, K
         )
@@ -228,7 +227,7 @@ class Analysis:
 
     @_timed
     def indices(self, expression: object, family: int = -1) -> Formulas:
-        """The normalised indices of any expression. Classes in it are the coordinates of an endemic family."""
+        """The normalised indices of any expression. Its classes are taken at an endemic family."""
         scope, system = Scope(self._study, Claim()), self._study.system()
         value = scope.value(scope.read(expression))
         point = self._family(family) if value.free & system.states else None
@@ -254,10 +253,17 @@ class Analysis:
         found = bifurcation(study)
         power = unless_gap(fold, study) if found.direction != "forward" else None
         return records.Bifurcation(
-            found.direction, found.parameter, self._sympy(found.a), self._sympy(found.b), self._table(found.w), self._table(found.v),
+            found.direction,
+            found.parameter,
+            self._sympy(found.a),
+            self._sympy(found.b),
+            self._table(found.w),
+            self._table(found.v),
             found.backward_if and self._sympy(formulas.backward_condition(show, found)),
-            self._sympy(formulas.fold_formula(show, power, study.reproduction().parts[0].steps)) if power else None,
-        )  # fmt: skip
+            self._sympy(formulas.fold_formula(show, power, study.reproduction().parts[0].steps))
+            if power
+            else None,
+        )
 
     @_timed
     def global_stability(self, family: int | None = None) -> records.Theorem:
@@ -351,7 +357,7 @@ class Analysis:
         }
         return records.Values(
             None if R0 is None else number(R0),
-            free and point(free),
+            point(free) if free else None,
             None if endemic is None else tuple(map(point, endemic)),
             ranked,
         )

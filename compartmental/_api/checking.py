@@ -95,5 +95,6 @@ def check_file(
 ) -> list[Verdict]:
     """Check a claims file or a document. `model` takes the place of the file's own."""
     return [
-        _verdict(found) for found in checking.check_file(Path(file), model and model._graph, timeout).findings
+        _verdict(found)
+        for found in checking.check_file(Path(file), model._graph if model else None, timeout).findings
     ]

@@ -38,9 +38,10 @@ _LEFT_SIDES = {
     r"K|F\*?V\^\{?\(?-1\)?\}?": "K", "J": "jacobian", r"J\^\{\[2\]\}": "compound",
 }  # fmt: skip
 _FAILURES = {
-    "stable": "the point can be unstable", "unstable": "the point can be stable", "exists": "there need not be such a point",
-    "globally stable": "the point can be unstable", "forward": "the bifurcation can be backward",
-    "backward": "the bifurcation can be forward", "lyapunov": "it is not a Lyapunov function",
+    "stable": "the point can be unstable", "unstable": "the point can be stable",
+    "exists": "there need not be such a point", "globally stable": "the point can be unstable",
+    "forward": "the bifurcation can be backward", "backward": "the bifurcation can be forward",
+    "lyapunov": "it is not a Lyapunov function",
 }  # fmt: skip
 _RATE = re.compile(r"\\[dt]?frac\{d(.+)\}\{dt\}|d(.+)/dt|(.+)'|\\dot\{?([^{}]+)\}?(_.+)?")
 
@@ -183,7 +184,8 @@ class _Check:
         is_chain = node.op == "rel" and not (self.kind == "charpoly" and node.args[1:] == (tree.ZERO,))
         steps: list[Node | None] = [None] * bool(self.kind)
         steps += tree.links(node) if is_chain else []
-        first, found = node.args[0] if is_chain else node, []
+        first = node.args[0] if is_chain else node
+        found: list[Finding] = []
         for number, link in enumerate(steps, 1):
             finding = self.subject_equals(first) if link is None else self.link(link)
             if len(steps) > 1 and finding.verdict not in (PROVED, THRESHOLD):
@@ -375,7 +377,8 @@ class _Check:
                         else "one unit off in its last digit"
                     )
                     return [
-                        f"{pretty(entry.written)} is {how}: the value is {explanation.shown(value, len(str(entry.written)) + 2)}."
+                        f"{pretty(entry.written)} is {how}: the value is "
+                        f"{explanation.shown(value, len(str(entry.written)) + 2)}."
                     ]
         return []
 
@@ -429,7 +432,8 @@ class _Check:
             with suppress(Gap):
                 value = self.scope.value(side)
                 facts.append(
-                    f"{pretty(side) if side.leaves < 6 else 'one side'} = {explanation.shown(evaluate(value, self.scope.completed(point, [value])))}"
+                    f"{pretty(side) if side.leaves < 6 else 'one side'} = "
+                    f"{explanation.shown(evaluate(value, self.scope.completed(point, [value])))}"
                 )
         where = explanation.at_text(values, frozenset(values))
         return Finding(
@@ -449,5 +453,8 @@ class _Check:
         if name not in table:
             raise InputError(f"R0 does not depend on {self.name}.")
         e = table[name or ""]
-        reason = f"it depends on the ranges and the sample, so no proof is possible; within 25% of each value the estimate is {e.value:.3f} (95%: {e.low:.3f} to {e.high:.3f})"
+        reason = (
+            "it depends on the ranges and the sample, so no proof is possible; within 25% of each value "
+            f"the estimate is {e.value:.3f} (95%: {e.low:.3f} to {e.high:.3f})"
+        )
         return Finding(UNDECIDED, reason, self.scope.read(self.claim.equals))

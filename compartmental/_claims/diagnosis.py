@@ -97,7 +97,10 @@ def mend(
     elif kind == "add":
         terms = tree.add(map(write, _terms(change))) if change.is_polynomial and change.size < 5 else new
         changed = _cancelled(tree.add([old, terms]), value)
-        message = f"{_shown(old)} lacks {'+ ' * (terms.args[0].op != 'neg' if terms.op == 'add' else terms.op != 'neg')}{pretty(terms)}"
+        message = (
+            f"{_shown(old)} lacks "
+            f"{'+ ' * (terms.args[0].op != 'neg' if terms.op == 'add' else terms.op != 'neg')}{pretty(terms)}"
+        )
     else:
         changed, message = _scaled(old, new), f"{_shown(old)} lacks the factor {_shown(new)}"
     formula = _put(node, path, changed)

@@ -109,7 +109,8 @@ def _entrywise(truth: Truth, node: Node, choices: Sequence[matrices.Matrix], rou
     shape, written = (len(truth.entries), len(truth.entries[0])), cells(node)
     if (len(choices[0]), len(choices[0][0])) != shape:
         raise InputError(
-            f"the formula has {len(choices[0])} × {len(choices[0][0])} entries where {shape[0]} × {shape[1]} belong.",
+            f"the formula has {len(choices[0])} × {len(choices[0][0])} entries where {shape[0]} × "
+            f"{shape[1]} belong.",
             "Check it, or name the author's classes with over = […].",
         )
     entries = []

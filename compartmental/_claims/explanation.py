@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from .._algebra.balls import Number, Point, evaluate, is_exact, midpoint, sign_of
 from .._algebra.domain import sign_at
@@ -76,9 +77,15 @@ def explained(comparison: Comparison, node: Node, kind: str, numeric: bool) -> F
         differences = [f"{', '.join(places[:6])} {'is' if len(places) == 1 else 'are'} wrong"]
     names = presenter(scope.study).abbreviations([correct]) if correct else {}
     return Finding(
-        REFUTED, differences[0] if differences else "the two sides differ", node, correct,
-        {n: f for n, f in names.items() if n not in scope.where and n not in scope.study.graph.definitions}, tuple(differences), values, evidence,
-    )  # fmt: skip
+        REFUTED,
+        differences[0] if differences else "the two sides differ",
+        node,
+        correct,
+        {n: f for n, f in names.items() if n not in scope.where and n not in scope.study.graph.definitions},
+        tuple(differences),
+        values,
+        evidence,
+    )
 
 
 def _evidence(
@@ -188,10 +195,15 @@ def _coefficient_slip(setting: Setting, entry: Entry) -> str:
     assert entry.claimed is not None
     short = _write(setting, setting.placed(entry.truths[0] - entry.claimed))
     return (
-        f"{entry.place} is too {'large' if short.op == 'neg' else 'small'} by {pretty(tree.neg(short) if short.op == 'neg' else short)}"
+        f"{entry.place} is too {'large' if short.op == 'neg' else 'small'} by "
+        f"{pretty(tree.neg(short) if short.op == 'neg' else short)}"
         if short.leaves < 12 and short.op != "add"
         else f"{entry.place} is wrong"
     )
+
+
+def _placed(place: Callable[[Rat], Rat], scope: Scope, node: Node) -> Rat:
+    return place(scope.value(node))
 
 
 def _write(setting: Setting, value: Rat) -> Node:
@@ -241,10 +253,10 @@ def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
                         edit = mend(
                             formula,
                             place(truth),
-                            lambda n, place=place: place(scope.value(n)),
+                            partial(_placed, place, scope),
                             lambda v: _write(setting, v),
                             rewrite,
-                        )  # type: ignore[misc]
+                        )
                         if edit and (signed or not has_radical or _agree(setting, edit.formula, truth)):
                             found.append(Mend(edit.cost + (formula != upper), edit.formula, edit.message))
     if found:
@@ -318,9 +330,9 @@ def origin(
             slip.subject[0] == "R0"
             and subject[0] == "sensitivity"
             and (name := scope.vocabulary.find(subject[1]))
+            and gives(variable(name) * scope.system.names.derivative(slip.value, name) / slip.value, point)
         ):
-            if gives(variable(name) * scope.system.names.derivative(slip.value, name) / slip.value, point):
-                return f"This number is the index of the wrong R0 in “{slip.label}”."
+            return f"This number is the index of the wrong R0 in “{slip.label}”."
         if slip.subject[0] == "state" and slip.subject[1] in scope.system.states:
             for later in (e for e in earlier if e.subject == subject and slip.subject[1] in e.value.free):
                 if gives(later.value.subs({slip.subject[1]: slip.value}), point):

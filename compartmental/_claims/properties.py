@@ -18,7 +18,7 @@ from .._analysis.endemic import Family, endemic
 from .._analysis.linear_stability import hurwitz_conditions
 from .._analysis.region import invariant_region
 from .._analysis.stability import certified, is_stable_at
-from .._analysis.study import unless_gap
+from .._analysis.study import can, unless_gap
 from .._analysis.threshold import at_one
 from .._base.errors import Gap, InputError
 from .._model.reductions import held_rates, within_totals
@@ -69,7 +69,7 @@ def _follows(setting: Setting, condition: Condition) -> bool:
 
 def _locally(setting: Setting, stable: bool) -> Outcome:
     study, system = setting.scope.study, setting.scope.system
-    has_R0 = not setting.family and unless_gap(study.reproduction)
+    has_R0 = not setting.family and can(study.reproduction)
 
     def test(point: Point) -> bool | None:
         found = is_stable_at(system, setting.branch, point)
@@ -185,7 +185,8 @@ def _covered(setting: Setting, domain: Domain, families: Sequence[Family]) -> bo
 
 def _has_root(poly: Rat, name: str, conditions: Sequence[Condition], domain: Domain) -> bool:
     """A root between the bounds that the conditions set: by a change of sign, or a quadratic's vertex."""
-    lows, highs = [ZERO], []
+    lows = [ZERO]
+    highs: list[Rat] = []
     for condition in conditions:
         offset, *slope = condition.value.coefficients(name)
         sign = (

@@ -104,7 +104,7 @@ class Scope:
         return None
 
     def R0(self) -> Rat:
-        """The author's R0 if there is one, else ours. Without a formula it is a variable, valued at each point."""
+        """The author's R0, or else ours. Without a formula it is a variable, valued at each point."""
         if not self.has_R0:
             return self.value(self.read("R0"))
         found = self.study.reproduction()

@@ -16,7 +16,7 @@ from .._algebra.domain import Domain
 from .._algebra.identities import establishes
 from .._algebra.rational import ONE, Rat
 from .._analysis.endemic import Endemic, Family, endemic
-from .._analysis.study import Study, step, unless_gap
+from .._analysis.study import Study, can, step
 from .._base.clock import time_limit
 from .._base.errors import Gap, InputError, OutOfTime, TooLarge, Undefined
 from .._model.system import Branch
@@ -170,7 +170,7 @@ def settings_of(scope: Scope, at: str | None, at_values: bool) -> list[Setting]:
 
 
 def families_of(study: Study, at_values: bool) -> Endemic:
-    return _endemic_at_values(study) if at_values and unless_gap(parameter_point, study) else study.endemic()
+    return _endemic_at_values(study) if at_values and can(parameter_point, study) else study.endemic()
 
 
 def _branches(scope: Scope) -> list[Branch]:

@@ -79,9 +79,15 @@ def _emit(text: str, output: Path | None, inputs: Sequence[Path]) -> None:
 
 
 def derive(
-    graph: FlowGraph, inputs: Sequence[Path], output: Path | None, named: str | None, only: Sequence[str] | None,
-    language: str, seconds: float, fragment: bool,
-) -> None:  # fmt: skip
+    graph: FlowGraph,
+    inputs: Sequence[Path],
+    output: Path | None,
+    named: str | None,
+    only: Sequence[str] | None,
+    language: str,
+    seconds: float,
+    fragment: bool,
+) -> None:
     from .._analysis.study import Study
     from .._report.output import checked_language, format_of, rendered, save
     from .._report.plan import chosen_steps
@@ -93,7 +99,8 @@ def derive(
     if graph.depends_on_time:
         raise InputError(
             "a rate depends on time, so the model has no equilibria to derive.",
-            "Replace the rate by its average, or use compartmental simulate. If t is a constant, declare it as a parameter.",
+            "Replace the rate by its average, or use compartmental simulate. If t is a constant, "
+            "declare it as a parameter.",
             file=graph.file,
         )
     with progress() as report_step:

@@ -102,7 +102,7 @@ def read_claims(path: Path) -> ClaimsFile:
         with at("claim", i):
             fields = keyed(table, _KEYS, "a claim", lambda key, i=i: at("claim", i, key))  # type: ignore[misc]
         lines = [toml.line("claim", i), *(toml.line("claim", i, key) for key in table)]
-        place = {"file": toml.file, "line": min(lines), "end_line": max(lines)}
+        place: dict[str, Any] = {"file": toml.file, "line": min(lines), "end_line": max(lines)}
         fields = {key: str(value) if isinstance(value, Number) else value for key, value in fields.items()}
         fields.setdefault("label", f"claim {i + 1}")
         try:
@@ -110,7 +110,7 @@ def read_claims(path: Path) -> ClaimsFile:
         except InputError as error:
             claims.append(
                 Finding(UNREAD, f"{error.problem} {error.remedy}", claim=Claim(str(fields["label"]), **place))
-            )  # type: ignore[arg-type]
+            )
     model = PureWindowsPath(str(tables["model"])).as_posix() if "model" in tables else None
     return ClaimsFile(path.parent / model if model else None, claims, toml.line("model"))
 

@@ -99,7 +99,8 @@ def sbml_text(graph: FlowGraph) -> str:
     model = document.createModel()
     model.setName(graph.title)
     model.setAnnotation(
-        f'<annotation><model xmlns="{NAMESPACE}" tables={quoteattr(json.dumps(_extras(graph)))}/></annotation>'
+        f'<annotation><model xmlns="{NAMESPACE}" tables={quoteattr(json.dumps(_extras(graph)))}'
+        "/></annotation>"
     )
     place = model.createCompartment()
     place.setId(fresh("population"))

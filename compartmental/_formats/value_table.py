@@ -89,7 +89,8 @@ def _values(
         if column is None:
             if any(re.match(r"-?\.?\d", cell) for cell in row[1:]):
                 warn(
-                    f"no parameter is named in this row, so it is passed over. {nearest(row[0], known.names)}",
+                    "no parameter is named in this row, so it is passed over. "
+                    f"{nearest(row[0], known.names)}",
                     line,
                 )
             continue
@@ -103,7 +104,8 @@ def _values(
             ):
                 raise InputError(
                     f"it is not clear which cell is the value of {name}.",
-                    'Head one column Value. In a table with commas, put each decimal comma in quotes: "0,05".',
+                    "Head one column Value. In a table with commas, put each decimal comma in "
+                    'quotes: "0,05".',
                 )
             cell = row[numeric[0]].removeprefix("=")
             if comma and re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+", cell):

@@ -144,7 +144,7 @@ class _Declaration:
             ):
                 raise InputError("fractional derivatives are not supported.", "Give the ordinary system.")
             node = to_node(value, self.vocabulary)
-            inner = [n for n in node.rewritten(lambda n: tree.ONE if n.op == "cases" else None).walk()]
+            inner = list(node.rewritten(lambda n: tree.ONE if n.op == "cases" else None).walk())
             if path[0] == "assume":
                 if node.op != "rel":
                     raise InputError(f"{node} is not an inequality.", 'Write, say, assume = ["d > b"].')
@@ -263,7 +263,8 @@ class _Declaration:
             assume=tuple(assume),
             descriptions={n: str(v) for n, (_, v) in self.by_class("classes", compartments).items()},
             title=str(tables.get("title", "")), source=str(tables.get("source", "")), file=self.file,
-            by_equations=bool(written), **formulas,
+            by_equations=bool(written), new_infections=formulas["new_infections"],
+            disease_free=formulas["disease_free"], initial=formulas["initial"],
         )  # fmt: skip
         used |= dict.fromkeys(name for formula in formulas["initial"].values() for name in formula.symbols)
         return completed(replace(graph, warnings=tuple(_slips(graph, declared, used))), self.at)

@@ -117,6 +117,7 @@ def in_range(name: str, parameter: Parameter) -> Parameter:
         )
         raise InputError(
             f"{name} = {exactly(value)} is outside its range {interval}.",
-            f'Change the value, or widen the range: {name} = {{ value = {exactly(value)}, range = "{wider}" }}',
+            f"Change the value, or widen the range: {name} = {{ value = {exactly(value)}, range = "
+            f'"{wider}" }}',
         )
     return parameter

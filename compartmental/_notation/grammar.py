@@ -124,7 +124,7 @@ def _parser() -> Any:
                 made.value = token
                 yield made
 
-    return lark.Lark(_GRAMMAR, parser="lalr", lexer=Ready, transformer=_Build())  # type: ignore[arg-type]
+    return lark.Lark(_GRAMMAR, parser="lalr", lexer=Ready, transformer=_Build())
 
 
 def parse(tokens: Sequence[Token], end: int) -> Node:

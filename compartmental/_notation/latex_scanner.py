@@ -16,7 +16,8 @@ _FONT = (
     r"(?:math(?:cal|scr|frak|bf|it|rm|sf|bb|normal)|boldsymbol|bm|pmb|text(?:it|rm|bf)?|operatorname|mbox)"
 )
 _IGNORED = re.compile(
-    r"\\(?:[,;:! ]|(?:q?quad|displaystyle|textstyle|nonumber|notag|limits|allowbreak|[bB]igg?[lr]?)(?![a-zA-Z]))"
+    r"\\(?:[,;:! ]|(?:q?quad|displaystyle|textstyle|nonumber|notag|limits|allowbreak|"
+    r"[bB]igg?[lr]?)(?![a-zA-Z]))"
     r"|\\(?:left|right)(?![a-zA-Z])\.?|\\(?:hspace|label|tag|phantom)\*?\{[^{}]*\}|~|\{\}"
 )
 _COMMAND = re.compile(r"\\([a-zA-Z]+|.)", re.DOTALL)
@@ -24,7 +25,8 @@ _SPACE = re.compile(r"\s*")
 _LETTERS = re.compile(r"[a-zA-Z]+")
 _DIGITS = re.compile(r"\d+", re.ASCII)
 _IN_FONT = re.compile(
-    rf"\\{_FONT}\s*(?:\{{\s*(\\?[a-zA-Z]+)\s*\}}|(?<=\s)([a-zA-Z])|(\\[a-zA-Z]+))|\{{\s*\\(?:cal|rm|bf|it)\s+([a-zA-Z]+)\s*\}}"
+    rf"\\{_FONT}\s*(?:\{{\s*(\\?[a-zA-Z]+)\s*\}}|(?<=\s)([a-zA-Z])|(\\[a-zA-Z]+))|"
+    r"\{\s*\\(?:cal|rm|bf|it)\s+([a-zA-Z]+)\s*\}"
     r"|\{\s*(\\?[a-zA-Z]+)\s*\}(?=\s*_)"
 )
 _ACCENTS = {
@@ -37,15 +39,17 @@ _ACCENTS = {
 }
 _STAR = r"(?:\*|\\ast(?![a-z])|\\star(?![a-z]))"
 _MARK = re.compile(
-    rf"\s*\^\s*(?:\{{\s*({_STAR}\s*{_STAR})\s*\}}|(\{{\s*{_STAR}\s*\}}|{_STAR})|(\{{\s*(?:0|\\circ)\s*\}}|0|\\circ))|(')"
+    rf"\s*\^\s*(?:\{{\s*({_STAR}\s*{_STAR})\s*\}}|(\{{\s*{_STAR}\s*\}}|{_STAR})|"
+    r"(\{\s*(?:0|\\circ)\s*\}|0|\\circ))|(')"
 )
 _SUBSCRIPT = re.compile(r"\s*_\s*")
 _RAISED = re.compile(r"\s*\^")
 _OPERATORS = {
-    **dict.fromkeys(("cdot", "times", "ast"), ("TIMES", "*")), "div": ("TIMES", "/"),
-    "pm": ("SIGN", "pm"), "mp": ("SIGN", "mp"), "approx": ("REL", "="), "simeq": ("REL", "="),
-    "equiv": ("REL", "="), "lt": ("REL", "<"), "gt": ("REL", ">"), "ne": ("REL", "!="), "neq": ("REL", "!="),
-    **dict.fromkeys(("le", "leq", "leqslant"), ("REL", "<=")), **dict.fromkeys(("ge", "geq", "geqslant"), ("REL", ">=")),
+    **dict.fromkeys(("cdot", "times", "ast"), ("TIMES", "*")), "div": ("TIMES", "/"), "pm": ("SIGN", "pm"),
+    "mp": ("SIGN", "mp"), "approx": ("REL", "="), "simeq": ("REL", "="), "equiv": ("REL", "="),
+    "lt": ("REL", "<"), "gt": ("REL", ">"), "ne": ("REL", "!="), "neq": ("REL", "!="),
+    **dict.fromkeys(("le", "leq", "leqslant"), ("REL", "<=")),
+    **dict.fromkeys(("ge", "geq", "geqslant"), ("REL", ">=")),
 }  # fmt: skip
 _STRUCTURE = re.compile(
     r"\\begin\s*\{[^{}]*\}|\\end\s*\{[^{}]*\}|\\\\(?:\s*\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?|\\.|[{}&]"
@@ -66,7 +70,8 @@ def group_end(text: str, start: int, end: int | None = None) -> int:
 
 class LatexScanner(Scanner):
     exponent = re.compile(
-        r"\s*(?:\\times|\\cdot|\*)\s*10\s*\^\s*(?:\{\s*([-+]?\d+)\s*\}|(\d))|[eE]([-+]\d\d)(?![\d.]|\s*[a-zA-Z\\(])",
+        r"\s*(?:\\times|\\cdot|\*)\s*10\s*\^\s*(?:\{\s*([-+]?\d+)\s*\}|(\d))|[eE]([-+]\d\d)(?![\d.]|"
+        r"\s*[a-zA-Z\\(])",
         re.ASCII,
     )
     last: list[Token]  # the tokens of the part that was read last
@@ -81,9 +86,9 @@ class LatexScanner(Scanner):
                 raised = len(self.tokens) > 1 and self.tokens[-2].kind == "_POWER"
                 if before.value.op == "num" and not raised:
                     self.fail("two numbers stand side by side.", "Join them, or write \\cdot between.", start)
-            if before.kind == "OPERAND" and before.value.op == "sym" and self.tokens[-2:-1]:
-                if self.tokens[-2].kind == "FUNCTION" and kind == "OPERAND":
-                    self.fail("it is not clear where the function's argument ends.", "Add brackets.", start)
+            bare_argument = [token.kind for token in self.tokens[-2:]] == ["FUNCTION", "OPERAND"]
+            if bare_argument and before.value.op == "sym" and kind == "OPERAND":
+                self.fail("it is not clear where the function's argument ends.", "Add brackets.", start)
             super().emit("TIMES", "", start)
         super().emit(kind, value, start, echo)
 
@@ -302,7 +307,7 @@ class LatexScanner(Scanner):
             depth += (piece == "{" or piece.startswith("\\begin")) - (
                 piece == "}" or piece.startswith("\\end")
             )
-        self.fail("this environment is never ended.", "Add its \\end.", start)
+        return self.fail("this environment is never ended.", "Add its \\end.", start)
 
     def case(self, row: list[tuple[int, int]]) -> Node:
         """A value and its condition, without the words and commas between them."""

@@ -33,7 +33,7 @@ def compiled(node: Node, arrays: bool = False) -> Function:
     if node.op == "sym":
         return operator.itemgetter(node.text)
     if node.op == "num":
-        value = float(min(Fraction(node.text), 10**308))
+        value = float(min(Fraction(node.text), Fraction(10**308)))
         return lambda known: value
     if node.op == "cases":
         return _cases(node)

@@ -81,7 +81,8 @@ def simulate(
     field, start = _field(graph)
     if method == "adaptive":
         return _adaptive(field, start, times)
-    states, notes = [start], []
+    states = [start]
+    notes: list[str] = []
     for k in range(count):
         tick()
         h = float(step if k < count - 1 else until - k * step)
@@ -123,7 +124,8 @@ def _adaptive(field: Field, start: list[float], times: list[float]) -> Trajector
 
     # Small enough to follow infection through a deep trough, from which it may return.
     floor = 1e-20 * (max(map(abs, start)) or 1)
-    states, notes = [start], []
+    states = [start]
+    notes: list[str] = []
 
     def guarded(time: float, state: list[float]) -> list[float]:
         try:

@@ -104,18 +104,16 @@ def global_sensitivity(
                 f"{name} is not a parameter of this model.", nearest(name, study.graph.parameters)
             )
         interval = study.graph.parameters[name].range
-        if (
-            not (interval.low or -np.inf if interval.low != 0 else 0)
-            <= low
-            < high
-            <= (np.inf if interval.high is None else interval.high)
-        ):
+        least, most = (
+            end if x is None else float(x) for x, end in ((interval.low, -np.inf), (interval.high, np.inf))
+        )
+        if not least <= low < high <= most:
             raise InputError(f"({low}, {high}) is not inside the range {interval} of {name}.", "Narrow it.")
     names = [name for name, _, _ in spans]
     if len(names) > 60:
         raise Gap("too_large")
     samples = 1 << max(samples - 1, 8 * len(names), 63).bit_length()  # Sobol's sequence needs a power of 2
-    low, high = (np.array([span[i] for span in spans]) for i in (1, 2))
+    lows, highs = (np.array([span[i] for span in spans]) for i in (1, 2))
 
     def R0(x: Any) -> Any:
         values = R0_on(study, dict(zip(names, x, strict=True)))
@@ -123,7 +121,7 @@ def global_sensitivity(
             raise Gap("ranges_break_assumptions")
         return values
 
-    x = low + (high - low) * stats.qmc.LatinHypercube(len(names), rng=seed).random(samples)
+    x = lows + (highs - lows) * stats.qmc.LatinHypercube(len(names), rng=seed).random(samples)
     ranks = stats.rankdata(np.column_stack([x, R0(x.T)]), axis=0)
     if not ranks[:, -1].std():
         raise Gap("no_effect", name=", ".join(names))
@@ -133,7 +131,7 @@ def global_sensitivity(
         -inverse[-1, :-1] / np.sqrt(inverse[-1, -1] * np.diag(inverse)[:-1]), -1 + 1e-12, 1 - 1e-12
     )
     margin = stats.norm.ppf(0.975) / np.sqrt(samples - len(names) - 2)
-    uniform = [stats.uniform(a, b - a) for a, b in zip(low, high, strict=True)]
+    uniform = [stats.uniform(a, b - a) for a, b in zip(lows, highs, strict=True)]
     sobol = stats.sobol_indices(func=R0, n=samples, dists=uniform, rng=seed)
     state = np.random.get_state()  # SciPy's bootstrap draws from the global generator
     try:

@@ -24,6 +24,7 @@ class Paragraph:
     """Sentences that run on."""
 
     parts: Sequence[object]
+    hanging: bool = False  # as in a list of references
 
 
 @dataclass(frozen=True)

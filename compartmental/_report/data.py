@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from .._algebra.balls import Number, midpoint
@@ -168,7 +169,7 @@ class _Data:
         for family in found.families:
             if entry := self.attempt(lambda family=family: self.family(family)):  # type: ignore[misc]
                 listed.append((family, entry))
-        for (family, entry), verdict in zip(
+        for (_, entry), verdict in zip(
             listed, formulas.verdicts(self.study, [f for f, _ in listed]), strict=True
         ):
             entry["stability"] = {"verdict": verdict.verdict}
@@ -225,11 +226,13 @@ class _Data:
 
         study = self.study
         families = [f for f in study.endemic().families if not f.gap] if unless_gap(study.endemic) else []
+
+        def endemic(family: Family) -> dict[str, Any]:
+            return linear(linearisation.at_endemic(study, family))
+
         return {
             "disease_free": self.attempt(lambda: linear(linearisation.at_disease_free(study))),
-            "endemic": [
-                self.attempt(lambda f=f: linear(linearisation.at_endemic(study, f))) for f in families
-            ],  # type: ignore[misc]
+            "endemic": [self.attempt(partial(endemic, family)) for family in families],
         }
 
     def bifurcation(self) -> Any:

@@ -143,7 +143,8 @@ def _beside(points: Sequence[complex], half: complex) -> Iterator[complex]:
 
 
 def lay_out(graph: FlowGraph) -> Layout:
-    links, legend = _links(graph), []
+    links = _links(graph)
+    legend: list[tuple[Node, Node]] = []
     inner = [(a, b, dashed) for a, b, dashed in links if a and b]
     boxes = _placed(graph.compartments, [(a, b) for a, b, _ in inner])
     page, labels, arrows = _Page(boxes.values()), {}, []
@@ -223,7 +224,10 @@ def tikz(layout: Layout, write: Callable[[Node], str] = latex, with_legend: bool
     def at(z: complex) -> str:
         return f"({z.real:.1f},{z.imag:.1f})"
 
-    style = f"draw, rounded corners=2pt, minimum width={2 * _BOX.real:.0f}pt, minimum height={2 * _BOX.imag:.0f}pt, inner sep=1pt"
+    style = (
+        f"draw, rounded corners=2pt, minimum width={2 * _BOX.real:.0f}pt, minimum "
+        f"height={2 * _BOX.imag:.0f}pt, inner sep=1pt"
+    )
     lines = [f"\\node[{style}] at {at(z)} {{${write(tree.sym(name))}$}};" for name, z in layout.boxes.items()]
     for arrow in layout.arrows:
         first, last = arrow.points[0], arrow.points[-1]
@@ -236,7 +240,8 @@ def tikz(layout: Layout, write: Callable[[Node], str] = latex, with_legend: bool
         )
         lines.append(f"\\draw[->{', dashed' * arrow.dashed}] {at(first)} {way} {at(last)};")
         lines.append(
-            f"\\node[inner sep=0pt, font=\\footnotesize] at {at(arrow.place)} {{$\\displaystyle {write(arrow.label)}$}};"
+            f"\\node[inner sep=0pt, font=\\footnotesize] at {at(arrow.place)} {{$\\displaystyle "
+            f"{write(arrow.label)}$}};"
         )
     for place, entry in _legend(layout) if with_legend else ():
         lines.append(f"\\node[anchor=west, font=\\footnotesize] at {at(place)} {{${write(entry)}$}};")

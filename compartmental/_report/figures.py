@@ -335,7 +335,7 @@ def bifurcation(study: Study, options: Options = DEFAULTS) -> Plot:
                     (size, is_stable_at(system, family.forced.branch, at))
                 )
         free = {n: system.names.value(v, point) for n, v in study.disease_free().state.items()}
-        ranked = {
+        ranked: dict[object, tuple[float, bool | None]] = {
             (key, i): entry
             for key, listed in branches.items()
             for i, entry in enumerate(sorted(listed, key=lambda e: -e[0]))

@@ -12,8 +12,9 @@ from .._notation.printing import Latex
 from .._notation.tree import Node
 from .widths import width
 
-# A thesis page with wide margins and 12 pt type, less the equation's number, in 11 pt units.
-LINE = 345.0
+# The room for a formula beside its number, in 11 pt units: on our own page, and on a thesis
+# page with wide margins and 12 pt type.
+OWN_LINE, THESIS_LINE = 415.0, 345.0
 _LEFT = 80.0
 
 
@@ -26,8 +27,8 @@ class Row:
 
 
 class Fitter:
-    def __init__(self, names: Iterable[str], decimal_comma: bool) -> None:
-        listed = list(names)
+    def __init__(self, names: Iterable[str], decimal_comma: bool, line: float) -> None:
+        self.line, listed = line, list(names)
         look = Latex()
         alike = (
             [
@@ -50,7 +51,7 @@ class Fitter:
         for aligned, run in groupby(rows, key=lambda row: row.op == "rel" and width(row.args[0]) <= _LEFT):
             listed = list(run)
             if aligned:
-                room = LINE - max(width(row.args[0]) for row in listed)
+                room = self.line - max(width(row.args[0]) for row in listed)
                 found.append(
                     [
                         Row(self.latex(row.args[0]), self._lines(self._chunks(row, room, 1), room))
@@ -58,18 +59,25 @@ class Fitter:
                     ]
                 )
             else:
-                found += [[Row("", self._lines(self._chunks(row, LINE, 0), LINE))] for row in listed]
+                found += [
+                    [Row("", self._lines(self._chunks(row, self.line, 0), self.line))] for row in listed
+                ]
         return found
 
     def take_pending(self) -> list[Node]:
-        pending, self.pending = self.pending, []
-        return pending
+        """The names given since the last call, with any that their own definitions need."""
+        listed: list[Node] = []
+        while self.pending:
+            pending, self.pending = self.pending, []
+            listed += pending
+            self.groups(pending)
+        return listed
 
     def _chunks(self, row: Node, room: float, start: int) -> list[tuple[str, float, bool]]:
         """The pieces between which a line may break: text, width, and whether it should start a line."""
         sides = row.args if row.op == "rel" else (row,)
         signs = ["", *row.text.split()] if row.op == "rel" else [""]
-        chunks = []
+        chunks: list[tuple[str, float, bool]] = []
         for sign, side in list(zip(signs, sides, strict=True))[start:]:
             lead = f"{self.latex.relation(sign)} " if sign else ""
             pieces = (
@@ -143,7 +151,7 @@ class Fitter:
             inner = node.args[path[0]]
             inner = (
                 self._hoisted(inner, path[1:])
-                if path[1:] or (inner.op == "mul" and node.op == "div" and width(inner) > LINE - 120)
+                if path[1:] or (inner.op == "mul" and node.op == "div" and width(inner) > self.line - 120)
                 else self._name(inner)
             )
             return Node(node.op, (*node.args[: path[0]], inner, *node.args[path[0] + 1 :]), node.text)

@@ -15,10 +15,12 @@ from .blocks import Block, Command, Document, Equations, Figure, Heading, Paragr
 from .fitting import Fitter
 
 _STYLE = (
-    "body{max-width:48em;margin:2em auto;padding:0 1em;font:17px/1.5 Georgia,serif;color:#111;background:#fff}"
+    "body{max-width:48em;margin:2em auto;padding:0 1em;font:17px/1.5 Georgia,serif;color:#111;"
+    "background:#fff}"
     "table{border-collapse:collapse;margin:1em auto}th,td{padding:.15em .7em;text-align:left}"
     "thead{border-top:2px solid;border-bottom:1px solid}thead+tbody{border-bottom:2px solid}"
-    ".formulas{overflow-x:auto}.formulas table{margin:.6em auto}.formulas td{padding:.25em .15em}.formulas td:first-child{text-align:right}"
+    ".formulas{overflow-x:auto}.formulas table{margin:.6em auto}.formulas td{padding:.25em "
+    ".15em}.formulas td:first-child{text-align:right}"
     ".formulas td.number{padding-left:2em}.formulas math{math-style:normal}.theorem{font-style:italic}"
     "math{font-family:'Latin Modern Math','Cambria Math','STIX Two Math','DejaVu Math TeX Gyre',math}"
     "figure{text-align:center;margin:1.5em 0}svg{max-width:100%;height:auto}"
@@ -190,7 +192,10 @@ class _Markdown(_Renderer):
                     ]
                 )
             case Theorem(statement, proof):
-                return f"**{self.numbered('theorem')}** {self.prose(*statement)}\n\n{self.blocks(_opened(proof))}\n\n∎"
+                return (
+                    f"**{self.numbered('theorem')}** "
+                    f"{self.prose(*statement)}\n\n{self.blocks(_opened(proof))}\n\n∎"
+                )
             case Command(text):
                 return "    " + " ".join(text.split())
         name = self.figure_file(block)
@@ -225,7 +230,8 @@ class _Html(_Renderer):
                         f"({self.counts['equation']})" if block.numbered and i == len(row.lines) - 1 else ""
                     )
                     rows.append(
-                        f'<tr><td>{self.mathml("" if i else row.left)}</td><td>{self.mathml(line)}</td><td class="number">{number}</td></tr>'
+                        f"<tr><td>{self.mathml('' if i else row.left)}"
+                        f'</td><td>{self.mathml(line)}</td><td class="number">{number}</td></tr>'
                     )
             tables.append(f"<table>{''.join(rows)}</table>")
         return f'<div class="formulas">{"".join(tables)}</div>'
@@ -259,14 +265,18 @@ class _Html(_Renderer):
         from .plots import image
 
         svg = image(block.draw(self.language), "svg").decode()
-        return f"<figure>{svg[svg.index('<svg') :]}<figcaption>{self.numbered('figure')} {self.prose(block.caption)}</figcaption></figure>"
+        return (
+            f"<figure>{svg[svg.index('<svg') :]}<figcaption>{self.numbered('figure')} "
+            f"{self.prose(block.caption)}</figcaption></figure>"
+        )
 
 
 def as_html(document: Document) -> str:
     renderer = _Html(document)
     title = renderer.prose(document.title)
     return (
-        f'<!DOCTYPE html>\n<html lang="{document.language}">\n<head><meta charset="utf-8"><title>{title}</title>\n'
+        f'<!DOCTYPE html>\n<html lang="{document.language}">\n<head><meta '
+        f'charset="utf-8"><title>{title}</title>\n'
         f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style></head>\n'
         f"<body>\n<h1>{title}</h1>\n{renderer.blocks(document.blocks)}\n</body>\n</html>\n"
     )

@@ -277,7 +277,7 @@ def _descartes(study: Study, family: Family) -> Iterator[Text]:
         return
     found = unless_gap(study.reproduction)
     excess = found and found.excess
-    cases = (
+    cases: list[tuple[Node | None, list[Condition]]] = (
         [(ABOVE, [Condition(expand(excess))]), (BELOW, [Condition(-expand(excess))])]
         if excess
         else [(None, [])]

@@ -36,9 +36,11 @@ def sensitivity(study: Study) -> Iterator[Block]:
     signs: dict[str, int | None] = {}
     try:
         for name, indices in zip(show.part_names(found), study.indices(), strict=True):
-            label = lambda p, name=name: applied(r"\Upsilon^{@}_{@}", "Υ(@, @)", tree.sym(name), tree.sym(p))
+            labels = {
+                p: applied(r"\Upsilon^{@}_{@}", "Υ(@, @)", tree.sym(name), tree.sym(p)) for p in indices
+            }
             yield Equations(
-                [equal(label(p), show.index(index)) for p, index in indices.items()], numbered=False
+                [equal(labels[p], show.index(index)) for p, index in indices.items()], numbered=False
             )
             with time_limit(2, share=0.5):
                 signs = (

@@ -1,4 +1,4 @@
-"""The sections on local and on global stability."""
+"""The section on local stability."""
 
 from __future__ import annotations
 
@@ -6,12 +6,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from .._algebra.matrices import Matrix
-from .._analysis import linearisation, lyapunov
+from .._analysis import linearisation
 from .._analysis.endemic import Family
-from .._analysis.li_muldowney import li_muldowney
 from .._analysis.linearisation import ALWAYS, Compound, Factor, Linearisation, Requirement
 from .._analysis.presentation import Presenter, presenter
-from .._analysis.region import invariant_region
 from .._analysis.stability import PROVED, REFUTED, Stability
 from .._analysis.study import Study, unless_gap
 from .._base.clock import time_limit
@@ -29,18 +27,15 @@ from .prose import (
     BELOW,
     FREE,
     LAMBDA,
-    OMEGA,
-    R0,
     applied,
     assignments,
-    derivative,
     endemic_name,
     equal,
     say,
     symbols,
 )
 
-_MOST_FAMILIES = 6
+MOST_FAMILIES = 6
 
 
 def local(study: Study) -> Iterator[Block]:
@@ -66,7 +61,7 @@ def local(study: Study) -> Iterator[Block]:
         yield _free_theorem(study)
     found = unless_gap(study.endemic)
     families = found.families if found else []
-    listed = families if len(families) <= _MOST_FAMILIES else []
+    listed = families if len(families) <= MOST_FAMILIES else []
     for i, (family, verdict) in enumerate(zip(listed, list(formulas.verdicts(study, listed)), strict=True)):
         name = endemic_name(i, len(families))
         yield Heading(Text("local.endemic", point=name), 2)
@@ -74,7 +69,7 @@ def local(study: Study) -> Iterator[Block]:
             blocks = list(_worked(study, name, family)) if len(family.roots) < 3 else []
         yield from blocks
         yield from _endemic_theorem(study, name, verdict)
-    if len(families) > _MOST_FAMILIES:
+    if len(families) > MOST_FAMILIES:
         yield say("local.many", count=len(families))
 
 
@@ -101,7 +96,8 @@ def _linearisation(
     yield Paragraph([*remarks, Text("local.at", point=point)])
     yield Equations([equal(applied(r"\mathbf{J}(@)", "J(@)", point), written(found.J))], numbered=False)
     stems = [s for s in "abcdpqhmnsuv" if not any(f"{s}{k}" in show.names.taken for k in range(1, 9))]
-    pieces, eigenvalues, curved = [], [], []
+    pieces, eigenvalues = [], []
+    curved: list[tuple[Factor, list[Node]]] = []
     for factor in found.factors:
         if len(factor.coefficients) == 2:
             constant = show.entry(factor.coefficients[1])
@@ -276,154 +272,3 @@ def _endemic_theorem(study: Study, point: Node, verdict: Stability) -> Iterator[
         )
     else:
         yield say("local.undecided", point=point, reason=(verdict.reason or Gap("mixed_signs"))._text)
-
-
-def global_stability(study: Study) -> Iterator[Block]:
-    if unless_gap(study.reproduction):
-        with time_limit(share=0.4):
-            linear = lyapunov.disease_free_lyapunov(study)
-        yield from _linear(study, linear)
-    found = unless_gap(study.endemic)
-    if found and found.families:
-        name = endemic_name(len(found.families) - 1, len(found.families))
-        try:
-            yield _volterra(study, name, lyapunov.endemic_lyapunov(study, found.families[-1]))
-        except Gap as gap:
-            yield say("global.undecided", point=name, reason=gap._text)
-        if unless_gap(li_muldowney, study):
-            yield from _geometric(study, name)
-
-
-def _linear(study: Study, found: lyapunov.LinearLyapunov) -> Iterator[Block]:
-    show = presenter(study)
-    if found.verdict != PROVED:
-        if found.counterexample:
-            yield say(
-                "global.bistable", point=FREE, below=BELOW, values=assignments(study, found.counterexample)
-            )
-        else:
-            yield say("global.undecided", point=FREE, reason=(found.reason or Gap("shortfall_sign"))._text)
-        return
-    L = raw(r"\mathcal{L}", "ℒ")
-    conditions = formulas.region_conditions(show, invariant_region(study), found.caps)
-    proof: list[Block] = [say("proof.caps", region=OMEGA)] if found.caps else []
-    if found.weights:
-        proof += [
-            say("proof.linear"),
-            Equations([equal(L, formulas.linear_function(show, found.weights))], numbered=False),
-        ]
-    else:
-        proof.append(
-            say(
-                "proof.linear_implicit",
-                function=raw(r"\mathcal{L} = \mathbf{w}^{T} \mathbf{V}^{-1} \mathbf{x}", "ℒ = wᵀV⁻¹x"),
-            )
-        )
-    shortfalls = {
-        applied("f_{@}", "f_@", tree.sym(name)): show.write(value) for name, value in found.shortfalls.items()
-    }
-    if len(shortfalls) <= 8:
-        proof += [
-            say("proof.shortfalls", region=OMEGA),
-            Equations(
-                [Node("rel", (f, value, tree.ZERO), "= >=") for f, value in shortfalls.items()],
-                numbered=False,
-            ),
-        ]
-    else:
-        proof.append(say("proof.shortfalls_short", region=OMEGA))
-    if found.rates:
-        upper = tree.mul([tree.add([R0, tree.neg(tree.ONE)]), formulas.linear_function(show, found.rates)])
-        proof += [
-            say("proof.derivative"),
-            Equations([tree.rel(raw(r"\frac{d\mathcal{L}}{dt}", "dℒ/dt"), "<=", upper)], numbered=False),
-        ]
-    proof.append(say("proof.lasalle_free", function=L, below=BELOW, point=FREE, region=OMEGA))
-    yield Theorem([Text("theorem.global_free", point=FREE, below=BELOW, conditions=conditions)], proof)
-
-
-def _volterra(study: Study, point: Node, found: lyapunov.VolterraLyapunov) -> Theorem:
-    show, L = presenter(study), raw(r"\mathcal{L}", "ℒ")
-
-    def ratio(exponents: Sequence[int]) -> Node:
-        def side(sign: int) -> Node:
-            powers = list(zip(found.weights, exponents, strict=True))
-            moving = [tree.power(tree.sym(n), abs(e)) for n, e in powers if e * sign > 0]
-            return tree.mul(
-                [*moving, *(tree.power(tree.sym(f"{n}_star"), abs(e)) for n, e in powers if e * sign < 0)]
-            )
-
-        return tree.div(side(1), side(-1))
-
-    change = tree.add(tree.mul([show(a), tree.add([tree.ONE, tree.neg(ratio(m))])]) for a, m in found.terms)
-    closing = (
-        Text("proof.lasalle_pinned", name=tree.sym(found.pinned), point=point)
-        if found.pinned
-        else Text("proof.lasalle_point", point=point)
-    )
-    followers = [name for name in study.graph.compartments if name not in found.weights]
-    proof = [
-        say("proof.volterra"),
-        Equations([equal(L, formulas.volterra_function(show, found.weights))], numbered=False),
-        say("proof.volterra_derivative", point=point),
-        Equations([equal(raw(r"\frac{d\mathcal{L}}{dt}", "dℒ/dt"), change)], numbered=False),
-        Paragraph(
-            [
-                Text("proof.am_gm"),
-                closing,
-                *([Text("proof.followers", classes=symbols(followers))] if followers else []),
-            ]
-        ),
-    ]
-    return Theorem([Text("theorem.global_endemic", point=point)], proof)
-
-
-def _geometric(study: Study, point: Node) -> Iterator[Block]:
-    found, show = li_muldowney(study), presenter(study)
-    g1, g2, measure = raw("g_1", "g₁"), raw("g_2", "g₂"), raw(r"\mu_L(\mathbf{B})", "μ_L(B)")
-    yield Heading(Text("global.geometric"), 2)
-    yield say("global.compound", classes=symbols(found.classes))
-
-    def written(A: Matrix) -> Node:
-        return tree.matrix(map(show.general, row) for row in A)
-
-    yield Equations(
-        [
-            equal(raw(r"\mathbf{J}^{[2]}", "J^[2]"), written(found.compound)),
-            equal(raw(r"\mathbf{P}", "P"), written(found.P)),
-        ],
-        numbered=False,
-    )
-    yield say(
-        "global.matrix_B",
-        formula=raw(
-            r"\mathbf{B} = \mathbf{P}_f \mathbf{P}^{-1} + \mathbf{P} \mathbf{J}^{[2]} \mathbf{P}^{-1}",
-            "B = P_f P⁻¹ + P J^[2] P⁻¹",
-        ),
-    )
-    yield Equations([equal(raw(r"\mathbf{B}", "B"), written(found.B))], numbered=False)
-    norm = raw(r"\max\{\lvert u\rvert, \lvert v\rvert + \lvert w\rvert\}", "max(abs(u), abs(v) + abs(w))")
-    yield say("global.measure", norm=norm, bound=tree.rel(measure, "<=", tree.call("max", g1, g2)))
-    seconds = [show.general(value) for value in found.g[1]]
-    yield Equations(
-        [
-            equal(g1, show.general(found.g[0])),
-            equal(g2, tree.call("max", *seconds) if seconds[1:] else seconds[0]),
-        ],
-        numbered=False,
-    )
-    drift = (
-        [tree.mul([tree.div(tree.ONE, tree.sym(found.drift)), derivative(found.drift)])]
-        if found.drift
-        else []
-    )
-    yield say("global.both")
-    yield Equations([tree.rel(measure, "<=", tree.add([*drift, show(found.bound)]))], numbered=False)
-    hypotheses = {"bounded": found.is_bounded, "unique": found.is_unique, "persistent": False}
-    proved, assumed = (
-        [Text(f"global.{key}") for key, held in hypotheses.items() if held == want] for want in (True, False)
-    )
-    remarks = [Text("global.average", bound=show(found.bound), point=point)] + [
-        Text("global.proved", hypotheses=proved)
-    ] * bool(proved)
-    yield Paragraph([*remarks, Text("global.assumed", hypotheses=assumed)])

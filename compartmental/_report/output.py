@@ -34,7 +34,7 @@ def checked_language(language: str) -> str:
 def rendered(
     document: Document, kind: str, stem: str | None, fragment: bool = False
 ) -> tuple[str | bytes, dict[str, bytes]]:
-    """The report, and the figures that go beside it. With no `stem` to name them after, those are left out."""
+    """The report, and the figures that go beside it. Without a `stem` for their names, there are none."""
     from . import markup, tex
 
     files: dict[str, bytes] = {}

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from .._analysis.presentation import presenter
-from .._analysis.study import Study, unless_gap
+from .._analysis.study import Study, can, unless_gap
 from .._base.errors import Gap
 from .._base.text import Text
 from .._notation import tree
 from .._notation.tree import Node
-from . import on_equilibria, on_model, on_numbers, on_stability, on_thresholds
+from . import on_equilibria, on_global, on_model, on_numbers, on_stability, on_thresholds
 from .blocks import Block, Document, Equations, Heading, Paragraph, Table, Theorem, pieces
 from .plan import Progress, run_steps
 from .prose import gap_paragraph
@@ -23,7 +23,7 @@ _SECTIONS = {
     "endemic": on_equilibria.endemic,
     "jacobian": on_stability.local,
     "bifurcation": on_thresholds.bifurcation,
-    "global_stability": on_stability.global_stability,
+    "global_stability": on_global.global_stability,
     "sensitivity": on_numbers.sensitivity,
     "control": on_thresholds.control,
     "values": on_numbers.values,
@@ -33,13 +33,39 @@ _SECTIONS = {
 _NEED_R0 = ("next_generation", "R0", "bifurcation", "sensitivity", "control", "global_sensitivity")
 # Each source, with the words that show that the prose has used it.
 _REFERENCES = (
-    ("van den Driessche and Watmough", "P. van den Driessche and J. Watmough, Reproduction numbers and sub-threshold endemic equilibria for compartmental models of disease transmission, Mathematical Biosciences 180 (2002) 29–48."),
-    ("Li and Wang", "M. Y. Li and L. Wang, A criterion for stability of matrices, Journal of Mathematical Analysis and Applications 225 (1998) 249–264."),
-    ("Castillo-Chavez", "C. Castillo-Chavez and B. Song, Dynamical models of tuberculosis and their applications, Mathematical Biosciences and Engineering 1 (2004) 361–404."),
-    ("Shuai", "Z. Shuai and P. van den Driessche, Global stability of infectious disease models using Lyapunov functions, SIAM Journal on Applied Mathematics 73 (2013) 1513–1532."),
-    ("Muldowney", "M. Y. Li and J. S. Muldowney, A geometric approach to global-stability problems, SIAM Journal on Mathematical Analysis 27 (1996) 1070–1083."),
-    ("Chitnis", "N. Chitnis, J. M. Hyman and J. M. Cushing, Determining important parameters in the spread of malaria through the sensitivity analysis of a mathematical model, Bulletin of Mathematical Biology 70 (2008) 1272–1296."),
-)  # fmt: skip
+    (
+        "van den Driessche and Watmough",
+        "P. van den Driessche and J. Watmough, Reproduction numbers and sub-threshold endemic "
+        "equilibria for compartmental models of disease transmission, Mathematical Biosciences 180 "
+        "(2002) 29–48.",
+    ),
+    (
+        "Li and Wang",
+        "M. Y. Li and L. Wang, A criterion for stability of matrices, Journal of Mathematical "
+        "Analysis and Applications 225 (1998) 249–264.",
+    ),
+    (
+        "Castillo-Chavez",
+        "C. Castillo-Chavez and B. Song, Dynamical models of tuberculosis and their applications, "
+        "Mathematical Biosciences and Engineering 1 (2004) 361–404.",
+    ),
+    (
+        "Shuai",
+        "Z. Shuai and P. van den Driessche, Global stability of infectious disease models using "
+        "Lyapunov functions, SIAM Journal on Applied Mathematics 73 (2013) 1513–1532.",
+    ),
+    (
+        "Muldowney",
+        "M. Y. Li and J. S. Muldowney, A geometric approach to global-stability problems, SIAM "
+        "Journal on Mathematical Analysis 27 (1996) 1070–1083.",
+    ),
+    (
+        "Chitnis",
+        "N. Chitnis, J. M. Hyman and J. M. Cushing, Determining important parameters in the spread "
+        "of malaria through the sensitivity analysis of a mathematical model, Bulletin of "
+        "Mathematical Biology 70 (2008) 1272–1296.",
+    ),
+)
 
 
 def report(
@@ -68,7 +94,7 @@ def report(
         try:
             for block in on_model.equations(study, drawn) if key == "equations" else _SECTIONS[key](study):
                 blocks.append(block)
-                if key != "equations" or unless_gap(study.system):  # written out now, within this step's time
+                if key != "equations" or can(study.system):  # written out now, within this step's time
                     presenter(study).abbreviations(
                         p for b in _flat([block]) for p in _pieces_of(b) if isinstance(p, Node)
                     )
@@ -86,7 +112,10 @@ def report(
         )
     prose = " ".join(p for block in _flat(blocks) for p in _pieces_of(block) if isinstance(p, str))
     if cited := [entry for mark, entry in _REFERENCES if mark in prose]:
-        blocks += [Heading(Text("heading.references")), *(Paragraph([entry]) for entry in cited)]
+        blocks += [
+            Heading(Text("heading.references")),
+            *(Paragraph([entry], hanging=True) for entry in cited),
+        ]
     graph = study.graph
     return Document(
         graph.title or Text("heading.title"),

@@ -17,15 +17,17 @@ from .._notation.names import LETTER_NAMES
 from .._notation.tree import Node
 from .blocks import Block, Command, Document, Equations, Figure, Heading, Paragraph, Table, Theorem, pieces
 from .diagram import tikz
-from .fitting import Fitter
+from .fitting import OWN_LINE, THESIS_LINE, Fitter
 from .widths import width
 
-PACKAGES = "amsmath, amssymb, amsthm, booktabs, longtable, array, graphicx, tikz"
+PACKAGES = "amsmath, amssymb, amsthm, booktabs, longtable, array, float, graphicx, tikz"
+_INLINE = 210
 _ESCAPES = {
-    **{c: f"\\{c}" for c in "&%$#_{}"}, "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": "$<$", ">": "$>$", "|": "$|$", '"': "''", "[": "{[}", "]": "{]}", "`": "{`}", "“": "``", "”": "''", "‘": "`", "’": "'",
-    "–": "--", "—": "---", "…": r"\ldots{}", "−": "$-$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "ß": r"\ss{}",
-    "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}", "œ": r"\oe{}", "°": r"$^\circ$", "±": r"$\pm$",
+    **{c: f"\\{c}" for c in "&%$#_{}"}, "\\": r"\textbackslash{}", "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$", "|": "$|$", '"': "''", "[": "{[}", "]": "{]}",
+    "`": "{`}", "“": "``", "”": "''", "‘": "`", "’": "'", "–": "--", "—": "---", "…": r"\ldots{}",
+    "−": "$-$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}",
+    "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}", "œ": r"\oe{}", "°": r"$^\circ$", "±": r"$\pm$",
 }  # fmt: skip
 _ACCENTS = dict(
     zip(
@@ -44,7 +46,7 @@ def escaped(text: str) -> str:
             return _ESCAPES.get(c, c if c.isprintable() else " ")
         if c in LETTER_NAMES:
             return f"$\\{LETTER_NAMES[c]}$"
-        base, *marks = unicodedata.normalize("NFKD", c)
+        base, *marks = list(unicodedata.normalize("NFKD", c))
         if base == c or not (base.isascii() or base in _ESCAPES or base in LETTER_NAMES):
             return f"(U+{ord(c):04X})"
         shown = character(base)
@@ -66,31 +68,31 @@ def escaped(text: str) -> str:
 
 
 class _Writer:
-    def __init__(self, document: Document, figure_file: Callable[[Figure], str | None]) -> None:
+    def __init__(self, document: Document, figure_file: Callable[[Figure], str | None], line: float) -> None:
         self.language, self.figure_file = document.language, figure_file
-        self.fitter = Fitter(document.names, catalogue(self.language)["language.decimal_mark"] == ",")
+        self.fitter = Fitter(document.names, catalogue(self.language)["language.decimal_mark"] == ",", line)
         self.labels: Counter[str] = Counter()
 
     def word(self, key: str) -> str:
         return self.prose(Text(key))
 
     def prose(self, prose: object, room: float = 0) -> str:
-        """In a paragraph, a formula too wide for a line of text is displayed. `room` is that of a table's cell."""
-        texts = []
+        """In a paragraph, a formula too wide for a line is displayed. `room` is that of a table's cell."""
+        texts: list[str] = []
         for piece in pieces(prose, self.language):
             if not isinstance(piece, Node):
                 text = escaped(str(piece))
                 texts.append(
                     text.lstrip(".,; ") if texts and texts[-1].endswith("}\n") and text[:1] in ".,;" else text
                 )
-            elif room or width(piece) < 150:
-                texts.append(f"${self.fitter.latex(self.fitter.shrunk(piece, room or 150))}$")
+            elif room or width(piece) < _INLINE:
+                texts.append(f"${self.fitter.latex(self.fitter.shrunk(piece, room or _INLINE))}$")
             else:
                 texts.append(f"\n{self.aligned(Equations([piece], numbered=False))}\n")
         return "".join(texts)
 
     def aligned(self, block: Equations) -> str:
-        texts = []
+        texts: list[str] = []
         for group in self.fitter.groups(block.rows):
             rows = []
             for row in group:
@@ -112,7 +114,10 @@ class _Writer:
         for before, block in zip([None, *blocks], blocks, strict=False):
             written = self.block(block)
             while pending := self.fitter.take_pending():
-                written += f"\n{self.word('common.where' if isinstance(block, Equations) else 'common.here')}\n{self.aligned(Equations(pending, numbered=False))}"
+                written += (
+                    f"\n{self.word('common.where' if isinstance(block, Equations) else 'common.here')}"
+                    f"\n{self.aligned(Equations(pending, numbered=False))}"
+                )
             runs_on = isinstance(block, Equations) or (
                 isinstance(before, Equations) and written[:1].islower()
             )
@@ -134,8 +139,8 @@ class _Writer:
         match block:
             case Heading(text, level):
                 return f"\\{'sub' * (level - 1)}section{{{self.prose(text, 150)}}}"
-            case Paragraph(parts):
-                return " ".join(map(self.prose, parts))
+            case Paragraph(parts, hanging):
+                return "\\smallskip\\noindent\\hangindent=2em " * hanging + " ".join(map(self.prose, parts))
             case Equations():
                 return self.aligned(block)
             case Table():
@@ -149,7 +154,11 @@ class _Writer:
                         *proof,
                     ]
                 )
-                return f"\\begin{{modeltheorem}}\n{stated}\n\\end{{modeltheorem}}\n\\begin{{proof}}[{self.word('common.proof')}]\n{body}\n\\end{{proof}}"
+                return (
+                    f"\\begin{{modeltheorem}}\n{stated}"
+                    f"\n\\end{{modeltheorem}}\n\\begin{{proof}}[{self.word('common.proof')}"
+                    f"]\n{body}\n\\end{{proof}}"
+                )
             case Command(text):
                 return (
                     "\\begin{flushleft}\\small\\ttfamily "
@@ -159,8 +168,11 @@ class _Writer:
         picture = tikz(block.layout, self.fitter.latex) if block.layout else self.figure_file(block)
         if picture is None:
             return ""
-        picture = picture if block.layout else f"\\includegraphics[width=0.85\\linewidth]{{{picture}}}"
-        return f"\\begin{{figure}}[!htbp]\n\\centering\n{picture}\n\\caption{{{self.prose(block.caption, 150)}}}\\label{{fig:{block.name}}}\n\\end{{figure}}"
+        picture = picture if block.layout else f"\\includegraphics[width=0.75\\linewidth]{{{picture}}}"
+        return (
+            f"\\begin{{figure}}[H]\n\\centering\n{picture}"
+            f"\n\\caption{{{self.prose(block.caption, 150)}}}\\label{{fig:{block.name}}}\n\\end{{figure}}"
+        )
 
     def table(self, table: Table) -> str:
         count = len(table.rows[0])
@@ -179,22 +191,33 @@ class _Writer:
             for row in rows
         )
         if not table.heads:  # a Routh array
-            return f"\\begin{{center}}\n\\begin{{tabular}}{{c|{'c' * (count - 1)}}}\n{body}\n\\end{{tabular}}\n\\end{{center}}"
+            return (
+                "\\begin{center}\n\\begin{tabular}{c|"
+                f"{'c' * (count - 1)}}}\n{body}\n\\end{{tabular}}\n\\end{{center}}"
+            )
         head = "\\toprule\n" + " & ".join(self.prose(h, 100) for h in table.heads) + " \\\\\n\\midrule"
         caption = f"\\caption{{{self.prose(table.caption, 150)}}}" if table.caption else ""
         if len(rows) <= 20 and caption:
-            return f"\\begin{{table}}[!htbp]\n\\centering\n{caption}\\smallskip\n\\begin{{tabular}}{{{columns}}}\n{head}\n{body}\n\\bottomrule\n\\end{{tabular}}\n\\end{{table}}"
+            return (
+                f"\\begin{{table}}[H]\n\\centering\n{caption}"
+                f"\\smallskip\n\\begin{{tabular}}{{{columns}"
+                f"}}\n{head}\n{body}\n\\bottomrule\n\\end{{tabular}}\n\\end{{table}}"
+            )
         caption += " \\\\\n" if caption else ""
-        return f"\\begin{{longtable}}{{{columns}}}\n{caption}{head}\n\\endfirsthead\n{head}\n\\endhead\n\\bottomrule\n\\endfoot\n{body}\n\\end{{longtable}}"
+        return (
+            f"\\begin{{longtable}}{{{columns}}}\n{caption}{head}\n\\endfirsthead\n{head}"
+            f"\n\\endhead\n\\bottomrule\n\\endfoot\n{body}\n\\end{{longtable}}"
+        )
 
 
 def as_tex(
     document: Document, fragment: bool = False, figure_file: Callable[[Figure], str | None] = lambda _: None
 ) -> str:
     """`figure_file` stores a figure and gives its file's name, or None to leave it out."""
-    writer = _Writer(document, figure_file)
+    writer = _Writer(document, figure_file, THESIS_LINE if fragment else OWN_LINE)
     setup = [
-        f"\\ifcsname modeltheorem\\endcsname\\else\\newtheorem{{modeltheorem}}{{{writer.word('common.theorem')}}}\\fi",
+        "\\ifcsname "
+        f"modeltheorem\\endcsname\\else\\newtheorem{{modeltheorem}}{{{writer.word('common.theorem')}}}\\fi",
         "\\begingroup\\allowdisplaybreaks\\sloppy\\emergencystretch=6em",
         *(
             []
@@ -207,8 +230,10 @@ def as_tex(
         return f"% In the preamble: \\usepackage{{{PACKAGES}}}\n{body}\n"
     return (
         f"\\documentclass[11pt,a4paper]{{article}}\n\\usepackage[margin=2.5cm]{{geometry}}\n\\usepackage{{{PACKAGES}}}\n"
-        f"\\renewcommand{{\\figurename}}{{{writer.word('common.figure')}}}\n\\renewcommand{{\\tablename}}{{{writer.word('common.table')}}}\n"
-        f"\\begin{{document}}\n\\begin{{center}}\\LARGE {writer.prose(document.title, 150)}\\end{{center}}\n{body}\n\\end{{document}}\n"
+        f"\\renewcommand{{\\figurename}}{{{writer.word('common.figure')}"
+        f"}}\n\\renewcommand{{\\tablename}}{{{writer.word('common.table')}}}\n"
+        f"\\begin{{document}}\n\\begin{{center}}\\LARGE {writer.prose(document.title, 150)}"
+        f"\\end{{center}}\n{body}\n\\end{{document}}\n"
     )
 
 

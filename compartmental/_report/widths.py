@@ -68,10 +68,16 @@ def width(node: Node) -> float:
             return sum(map(width, args)) + 15 * (len(args) - 1)
         case "matrix" | "cases":
             columns = [
-                max(width(row.args[j]) for row in args if j < len(row.args)) for j in range(len(args[0].args))
+                max(_cell(row.args[j]) for row in args if j < len(row.args)) for j in range(len(args[0].args))
             ]
             return sum(columns) + 10 * len(columns) + 14
     return sum(map(width, args)) + 9 * len(args) + (8 if node.text in ("", "sqrt") else 30)
+
+
+def _cell(node: Node) -> float:
+    """A fraction in a matrix is set in smaller type, with no space around its signs."""
+    is_fraction = (node.args[0] if node.op == "neg" else node).op == "div"
+    return 0.8 * width(node) + 4 if is_fraction else width(node)
 
 
 def _brackets(node: Node) -> float:

@@ -13,7 +13,7 @@ __all__ = ["assert_claim", "models", "parameters", "states"]
 
 
 def assert_claim(model: Model, claim: object = None, *, expect: str = "proved", **options: Any) -> Verdict:
-    """Fail, with the diagnosis, unless the claim gets the expected verdict. The options are those of `check`."""
+    """Fail, with the diagnosis, unless the claim gets the expected verdict. Options are as for `check`."""
     __tracebackhide__ = True
     found = check(model, claim, **options)
     if found.verdict != expect:

@@ -80,7 +80,7 @@ def parameters(model: Model, *, where: object = ()) -> st.SearchStrategy[dict[st
                         n: place(s * Fraction(10) ** random.randint(-2, 2), domain.ranges.get(n, POSITIVE))
                         for n, s in zip(names, sizes, strict=True)
                     }
-        reject()
+        return reject()
 
     return st.lists(_SIZES, min_size=len(names), max_size=len(names)).map(admissible)
 

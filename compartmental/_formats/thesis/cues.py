@@ -12,15 +12,19 @@ def _words(*patterns: str) -> re.Pattern[str]:
 
 
 _POINT = _words(
-    r"(?P<free>(?:disease|infection|virus)[- ]*free|\bDFE\b|absence of (?:the )?(?:infection|disease)|without (?:infection|disease)|non[- ]?end[eé]mi"
-    r"|bebas[- ](?:penyakit|infeksi|virus)|tanpa penyakit|libre de (?:la )?(?:enfermedad|infecci)|livre d[ea] (?:doen|infec)|sans (?:maladie|infection))",
+    r"(?P<free>(?:disease|infection|virus)[- ]*free|\bDFE\b|absence of (?:the )?(?:infection|disease)|"
+    r"without (?:infection|disease)|non[- ]?end[eé]mi"
+    r"|bebas[- ](?:penyakit|infeksi|virus)|tanpa penyakit|libre de (?:la )?(?:enfermedad|infecci)|"
+    r"livre d[ea] (?:doen|infec)|sans (?:maladie|infection))",
     r"end[eéê]mi|interior equilibri|positive (?:equilibri|steady)",
 )
 EQUILIBRIUM = _words(
-    r"equil[ií]bri|équilibre|ekuilibrium|kesetimbangan|keseimbangan|steady state|fixed point|titik (?:tetap|kritis)|stationnaire|estacion[aá]ri|\bDFE\b"
+    r"equil[ií]bri|équilibre|ekuilibrium|kesetimbangan|keseimbangan|steady state|fixed point|titik "
+    r"(?:tetap|kritis)|stationnaire|estacion[aá]ri|\bDFE\b"
 )
 REDUCTION = _words(
-    r"redu[ckz]|rédui|diabaikan|omit|does not appear|decoupl|tidak (?:muncul|mem?p?engaruhi|berpengaruh)|rewrit|ditulis|reescri|réécri|subs[iy]st"
+    r"redu[ckz]|rédui|diabaikan|omit|does not appear|decoupl|tidak (?:muncul|mem?p?engaruhi|"
+    r"berpengaruh)|rewrit|ditulis|reescri|réécri|subs[iy]st"
 )
 INITIAL = _words(r"initial|awal|inicia")
 SENSITIVITY = _words(r"sensiti[vf]|sensibili|elastici|élastici|elastisi")

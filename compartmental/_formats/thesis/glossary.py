@@ -20,11 +20,13 @@ from .statements import Outline, Statement
 
 _ARGUMENTS = re.compile(r"\s*(?:\\left)?\(\s*((?:\\?[a-zA-Z]+[_^{}\w*]*\s*,?\s*)+)(?:\\right)?\)\Z")
 _ROW_NOISE = re.compile(
-    r"\\(?:hline|[a-z]*rule|cline\{[^}]*\}|centering|endhead|endfirsthead|endfoot)|\\begin\{[a-z*]+\}(?:\[[^\]]*\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})*"
+    r"\\(?:hline|[a-z]*rule|cline\{[^}]*\}|centering|endhead|endfirsthead|endfoot)|"
+    r"\\begin\{[a-z*]+\}(?:\[[^\]]*\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})*"
 )
 _TABULAR = re.compile(r"\\begin\{(tabular[xy*]?|longtable)\}.*?(?:\\end\{\1\}|\Z)", re.DOTALL)
 _BARE = re.compile(
-    r"(?<![\w\\])([a-zA-Zα-ωΑ-Ω](?:_?\d|_[a-zA-Z]+)?)\s*=\s*(\d+(?:[.,]\d+)?(?:[eE]-?\d+)?)(?![\d/^]|\s*[×x*/])"
+    r"(?<![\w\\])([a-zA-Zα-ωΑ-Ω](?:_?\d|_[a-zA-Z]+)?)\s*=\s*(\d+(?:[.,]\d+)?(?:[eE]-?\d+)?)(?![\d/^]|"
+    r"\s*[×x*/])"
 )
 Key = tuple[str, str, str]
 
@@ -283,7 +285,8 @@ def _twin(name: str) -> Key:
 
 def _without_unit(cell: str) -> str:
     found = re.match(
-        r"\s*(\$[^$]+\$|[-+]?\d[\d.,/]*(?:\s*[x×*]\s*10\^?\S+|[eE][-+]?\d+)?%?)(?:\s+[^\W\d]|\s*/\s*[^\W\d]|\s*$|\s*\\?[\[(]|\s*\\cite)",
+        r"\s*(\$[^$]+\$|[-+]?\d[\d.,/]*(?:\s*[x×*]\s*10\^?\S+|[eE][-+]?\d+)?%?)(?:\s+[^\W\d]|"
+        r"\s*/\s*[^\W\d]|\s*$|\s*\\?[\[(]|\s*\\cite)",
         normalised(cell),
     )
     return found[1] if found else cell

@@ -55,7 +55,8 @@ def _edits(graph: FlowGraph, symbol: str) -> Iterator[tuple[str, Node, str]]:
                 yield (
                     name,
                     tree.add([*others, term.replacing({old: mark})]),
-                    f"writing {pretty(mark)} for {pretty(tree.sym(old))} in the term {pretty(term)} of the equation for {name}",
+                    f"writing {pretty(mark)} for {pretty(tree.sym(old))} in the term {pretty(term)} "
+                    f"of the equation for {name}",
                 )
         for other in (n for n in graph.equations if n != name):
             gain = tree.mul([mark, tree.sym(other)])

@@ -18,7 +18,8 @@ from ..files import read_text
 _DIRECTIVE = re.compile(r"compartmental\s*:\s*(.*?)\s*(?:-->|$)", re.IGNORECASE | re.DOTALL)
 _TEX_COMMENT = re.compile(r"\\[\\%]|(%[^\n]*)")
 _TEX_HIDDEN = re.compile(
-    r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|thebibliography)\*?\}.*?(?:\\end\{\1\*?\}|\Z)|\\iffalse\b.*?(?:\\fi\b|\Z)",
+    r"\\begin\{(verbatim|comment|lstlisting|minted|tikzpicture|"
+    r"thebibliography)\*?\}.*?(?:\\end\{\1\*?\}|\Z)|\\iffalse\b.*?(?:\\fi\b|\Z)",
     re.DOTALL,
 )
 _MARKDOWN_HIDDEN = re.compile(
@@ -26,13 +27,17 @@ _MARKDOWN_HIDDEN = re.compile(
 )
 _INCLUDE = re.compile(r"\\(?:input|include|subfile)\b\s*(?:\{([^{}\n]*)\}|([\w./-]+))")
 _DEFINITION = re.compile(
-    r"\\(?:(?:re)?newcommand|providecommand|DeclareRobustCommand|(DeclareMathOperator))\*?\s*\{?\s*\\([a-zA-Z]+)\s*\}?\s*(?:\[(\d)\])?\s*(?:\[([^\]\n]*)\])?\s*(?=\{)"
+    r"\\(?:(?:re)?newcommand|providecommand|DeclareRobustCommand|"
+    r"(DeclareMathOperator))\*?\s*\{?\s*\\([a-zA-Z]+)\s*\}?\s*(?:\[(\d)\])?\s*(?:\[([^\]\n]*)\])?\s*(?=\{)"
     r"|\\[ge]?def\s*\\([a-zA-Z]+)\s*((?:#\d\s*)*)(?=\{)"
 )
 _COMMAND = re.compile(r"\\([a-zA-Z]+)|\\.", re.DOTALL)
 # What common packages define; a document's own definition replaces these.
-_USUAL = {"dv": (2, r"\frac{d#1}{d#2}"), "odv": (2, r"\frac{d#1}{d#2}"), "diff": (2, r"\frac{d#1}{d#2}"), "dd": (0, "d"), "num": (1, "#1"),
-          "nicefrac": (2, r"\frac{#1}{#2}"), "sfrac": (2, r"\frac{#1}{#2}"), "textcolor": (2, "{#2}"), "color": (1, ""), "mathcolor": (2, "{#2}")}  # fmt: skip
+_USUAL = {
+    "dv": (2, r"\frac{d#1}{d#2}"), "odv": (2, r"\frac{d#1}{d#2}"), "diff": (2, r"\frac{d#1}{d#2}"),
+    "dd": (0, "d"), "num": (1, "#1"), "nicefrac": (2, r"\frac{#1}{#2}"), "sfrac": (2, r"\frac{#1}{#2}"),
+    "textcolor": (2, "{#2}"), "color": (1, ""), "mathcolor": (2, "{#2}"),
+}  # fmt: skip
 
 
 @dataclass

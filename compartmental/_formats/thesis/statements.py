@@ -17,24 +17,33 @@ _OPENING = re.compile(
     re.MULTILINE,
 )
 _HEADING = re.compile(
-    r"\\(?:chapter|(?:sub)*section)\*?\s*(?:\[[^\]\n]*\])?\{[^\n]*|^#{1,6} [^\n]*|^\*{0,2}(?:\d{1,2}|[IVX]+)\.(?:\d+\.?)*\s+[A-Z][^\n$]{2,120}(?<![.:,;])$",
+    r"\\(?:chapter|(?:sub)*section)\*?\s*(?:\[[^\]\n]*\])?\{[^\n]*|^#{1,6} [^\n]*|^\*{0,2}(?:\d{1,2}|"
+    r"[IVX]+)\.(?:\d+\.?)*\s+[A-Z][^\n$]{2,120}(?<![.:,;])$",
     re.MULTILINE,
 )
 _NOISE = re.compile(
-    r"\\(?:label|tag|hspace|vspace|[hv]?phantom)\*?\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|textstyle|scriptstyle|limits|qedhere|allowbreak|hfill|small|footnotesize|ensuremath)(?![a-zA-Z])"
+    r"\\(?:label|tag|hspace|vspace|[hv]?phantom)\*?\s*\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|"
+    r"textstyle|scriptstyle|limits|qedhere|allowbreak|hfill|small|footnotesize|ensuremath)(?![a-zA-Z])"
     r"|\\(?:[bB]igg?[lr]?)(?![a-zA-Z])|(?<!\\)\\[,;:! ]|~|\{\}"
 )
 _TOKEN = re.compile(
-    r"\\begin\s*\{[^{}]*\}|\\end\s*\{[^{}]*\}|\\\\\*?(?:\s*\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?|\\(?:left|right)\s*(?:\\[a-zA-Z]+|\\.|.)(?<![a-z])"
-    r"|\\(?:text|textrm|mbox|intertext|textit|textbf)\s*\{[^{}]*\}|\\[a-zA-Z]+|\\.|:=|<=|>=|[{}()\[\]&,;=<>≈≤≥]",
+    r"\\begin\s*\{[^{}]*\}|\\end\s*\{[^{}]*\}|\\\\\*?(?:\s*\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?|\\(?:left|"
+    r"right)\s*(?:\\[a-zA-Z]+|\\.|.)(?<![a-z])"
+    r"|\\(?:text|textrm|mbox|intertext|textit|textbf)\s*\{[^{}]*\}|\\[a-zA-Z]+|\\.|:=|<=|>=|"
+    r"[{}()\[\]&,;=<>≈≤≥]",
     re.DOTALL,
 )
 _LAYOUT = re.compile(
-    r"\\begin\s*\{(aligned|alignedat|split|gathered|array|cases|dcases|rcases|matrix|eqnarray|align)\*?\}(?:\s*\[[tbc]\])?"
+    r"\\begin\s*\{(aligned|alignedat|split|gathered|array|cases|dcases|rcases|matrix|eqnarray|"
+    r"align)\*?\}(?:\s*\[[tbc]\])?"
 )
-_SIGNS = {"=": "=", ":=": "=", "≈": "=", r"\approx": "=", r"\simeq": "=", r"\equiv": "=", r"\coloneqq": "=", r"\triangleq": "=", "<": "<", ">": ">",
-          **dict.fromkeys(("<=", "≤", r"\le", r"\leq", r"\leqslant"), "<="), **dict.fromkeys((">=", "≥", r"\ge", r"\geq", r"\geqslant"), ">="),
-          r"\ne": "!=", r"\neq": "!=", r"\in": "in"}  # fmt: skip
+_SIGNS = {
+    "=": "=", ":=": "=", "≈": "=", r"\approx": "=", r"\simeq": "=", r"\equiv": "=", r"\coloneqq": "=",
+    r"\triangleq": "=", "<": "<", ">": ">",
+    **dict.fromkeys(("<=", "≤", r"\le", r"\leq", r"\leqslant"), "<="),
+    **dict.fromkeys((">=", "≥", r"\ge", r"\geq", r"\geqslant"), ">="), r"\ne": "!=", r"\neq": "!=",
+    r"\in": "in",
+}  # fmt: skip
 _ARROWS = (
     r"\Leftrightarrow",
     r"\Rightarrow",
@@ -92,11 +101,8 @@ class Outline:
         self.lead: dict[Span, str] = {}  # the prose since the mathematics before
         pending, switched_off, end = sorted(source.directives.items(), reverse=True), False, 0
         for span in self.spans:
-            self.lead[span], end, directive = (
-                source.text[max(end, span.start - 2000) : span.start],
-                span.end,
-                {},
-            )
+            self.lead[span], end = source.text[max(end, span.start - 2000) : span.start], span.end
+            directive: dict[str, str] = {}
             while pending and pending[-1][0] <= source.line_index(span.end):
                 words = pending.pop()[1].replace(",", " ").split()
                 switched_off = "off" in words or (switched_off and "on" not in words)
@@ -294,7 +300,8 @@ def _statements(whole: str, span: Span) -> list[Statement]:
             ):
                 cuts.append((start, m.start(), follows))
                 start, follows = m.end(), m[0] in _ARROWS
-        for start, end, follows in [*cuts, (start, len(text), follows)]:
+        cuts.append((start, len(text), follows))
+        for start, end, follows in cuts:
             marks = [m for m in tokens if m[0] in _SIGNS and start <= m.start() < end]
             edges = zip([start, *(m.end() for m in marks)], [*(m.start() for m in marks), end], strict=True)
             sides = [_tidy(text[a:b]) for a, b in edges]

@@ -22,8 +22,10 @@ from .statements import Outline, Statement
 _T = r"(?:\s*(?:\\left)?\(\s*t\s*(?:\\right)?\))?"
 _D = r"(?:d|\\partial)"
 _DERIVATIVE = re.compile(
-    rf"\\[dt]?frac\s*\{{\s*{_D}\s*(?P<a>.+?){_T}\s*\}}\s*\{{\s*{_D}\s*(?:t|\\tau)\s*\}}{_T}|\\[dt]?frac\s*\{{?\s*d\s*\}}?\s*\{{\s*d\s*t\s*\}}\s*(?P<b>.+?){_T}"
-    rf"|d\s*(?P<c>.+?){_T}\s*/\s*d\s*t|(?P<d>.+?)\s*(?:'|\^\s*\{{?\s*\\prime\s*\}}?)(?P<e>\s*_.+?)?{_T}|\{{?\\(?:dot|overset\{{(?:\.|\\cdot)\}})\s*(?P<f>.+?){_T}",
+    rf"\\[dt]?frac\s*\{{\s*{_D}\s*(?P<a>.+?){_T}\s*\}}\s*\{{\s*{_D}\s*(?:t|\\tau)\s*\}}{_T}|"
+    rf"\\[dt]?frac\s*\{{?\s*d\s*\}}?\s*\{{\s*d\s*t\s*\}}\s*(?P<b>.+?){_T}"
+    rf"|d\s*(?P<c>.+?){_T}\s*/\s*d\s*t|(?P<d>.+?)\s*(?:'|\^\s*\{{?\s*\\prime\s*\}}?)(?P<e>"
+    rf"\s*_.+?)?{_T}|\{{?\\(?:dot|overset\{{(?:\.|\\cdot)\}})\s*(?P<f>.+?){_T}",
 )
 FRACTIONAL = re.compile(
     r"D\s*(?:_\s*(?:\{[^{}]*\}|\w))?\s*\^\s*\{?\s*(?:\\[a-z]+|q)|d\s*\^\s*\{?\s*(?:\\[a-z]+|q)"
@@ -197,7 +199,7 @@ def _variants(found: Found, outline: Outline, glossary: Glossary, file: str) -> 
     others = {name: formula for name, formula in definitions.items() if name not in sums}
     if sums:
         yield Variant(
-            model(definitions=others, parameters=parameters | dict.fromkeys(sums, {})),
+            model(definitions=others, parameters=parameters | {name: {} for name in sums}),
             f"{', '.join(sums)} is read as a constant.",
         )
     totals = list(sums) or ["N"] * ("N" in parameters)
@@ -272,12 +274,12 @@ def with_document_values(graph: FlowGraph, found: Found, outline: Outline, gloss
             values[name] = chosen.value or Fraction(0)
     for statement in reversed(outline.statements[found.last.index :]):
         start = re.fullmatch(r"(.+?)\s*(?:\\left)?\(\s*0\s*(?:\\right)?\)", statement.sides[0])
-        name = start and Vocabulary(graph.compartments).find(name_of(start[1]) or "?")
+        started = start and Vocabulary(graph.compartments).find(name_of(start[1]) or "?")
         if (
-            name
+            started
             and len(statement.chain) > 1
             and (size := glossary.number(f"${statement.chain[-1]}$")) is not None
             and size >= 0
         ):
-            values[name] = size
+            values[started] = size
     return graph.with_values(values)

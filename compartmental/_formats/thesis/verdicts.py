@@ -21,8 +21,9 @@ from ..._model.graph import FlowGraph
 from ..._notation import tree
 from ..._notation.printing import pretty
 from . import cues
+from .context import Context
 from .glossary import Glossary, IndexCell, name_of
-from .readings import Context, Interpreter, Sense
+from .readings import Interpreter, Sense
 from .repairs import one_edit
 from .source import read_source
 from .statements import Outline, Span, Statement
@@ -118,7 +119,10 @@ class _Document:
                 file=file,
                 line=line,
             )
-        looked = "Looked for two or more equations in LaTeX mathematics that begin \\frac{dS}{dt} =, S' = or \\dot{S} =."
+        looked = (
+            "Looked for two or more equations in LaTeX mathematics that begin \\frac{dS}{dt} =, S' = or "
+            "\\dot{S} =."
+        )
         return InputError(
             "no system of differential equations was found.",
             " ".join([looked, "Give one with --model.", *self.source.remarks[:3]]),
@@ -196,7 +200,7 @@ class _Document:
                 self._bind(statement, trial)
 
     def _ruled_out(self, statement: Statement, own: Found, other: Found) -> bool:
-        """The text is about its own system if that stands in the same section, or its neighbours hold for it alone."""
+        """A text is about its own system if that is in its section, or its neighbours hold for it alone."""
         labels = re.findall(
             r"\\(?:label|tag)\{([^{}]+)\}", self.outline.text[other.first.span.start : other.last.span.end]
         )
@@ -329,7 +333,8 @@ class _Document:
             variant, claim, finding = min(explained, key=lambda e: (e[2].verdict != UNREAD, _distance(e[2])))
             if finding.verdict == REFUTED and trial.system.first.end:
                 notes.append(
-                    f"This and the system at line {self.source.place(trial.system.first.start)[1]} disagree; the slip may be in either."
+                    f"This and the system at line {self.source.place(trial.system.first.start)[1]} "
+                    "disagree; the slip may be in either."
                 )
         elif verdict == REFUTED:
             finding = Finding(UNREAD, "it does not hold for the system before it, but may be about another.")
@@ -374,7 +379,10 @@ class _Document:
             if len(failed) > 1 and (
                 edit := one_edit(variant.graph, [(findings[s].claim, findings[s]) for s in failed], held)
             ):
-                note = f"The printed system may be at fault: {edit[0]} would mend this and {len(edit[1]) - 1} more."
+                note = (
+                    f"The printed system may be at fault: {edit[0]} would mend this and "
+                    f"{len(edit[1]) - 1} more."
+                )
                 for statement in (failed[i] for i in edit[1]):
                     findings[statement] = replace(
                         findings[statement],
@@ -387,10 +395,17 @@ class _Document:
             d.statement for listed in self.glossary.definitions.values() for d in listed if len(d.sides) == 1
         }
         left = [
-            self.source.place(s.start) for s in self.outline.statements
-            if s.signs and s not in self.defining and not (s in defined and name_of(s.sides[0]) and "matrix" not in s.sides[1] and not s.span.display) and s not in self.glossary.used
-            and (s.span.display or len(s.sides[0]) + len(s.sides[1]) > 24) and (s not in self.trials or self.source.place(s.start) not in judged)
-        ]  # fmt: skip
+            self.source.place(s.start)
+            for s in self.outline.statements
+            if s.signs
+            and s not in self.defining
+            and not (
+                s in defined and name_of(s.sides[0]) and "matrix" not in s.sides[1] and not s.span.display
+            )
+            and s not in self.glossary.used
+            and (s.span.display or len(s.sides[0]) + len(s.sides[1]) > 24)
+            and (s not in self.trials or self.source.place(s.start) not in judged)
+        ]
         lines = list(
             dict.fromkeys(
                 f"{Path(file).name}:{line}" if len(self.source.files) > 1 else str(line)
@@ -399,7 +414,10 @@ class _Document:
         )
         shown = f" (lines {', '.join(lines[:25])}{', …' * (len(lines) > 25)})" if lines else ""
         skipped = f", and {self.outline.skipped} were skipped on request" if self.outline.skipped else ""
-        count = f"{self.path}: {len(left)} other formulas were not checked{shown}{skipped}. Definitions, inequalities and statements in words are never checked."
+        count = (
+            f"{self.path}: {len(left)} other formulas were not checked{shown}{skipped}. Definitions, "
+            "inequalities and statements in words are never checked."
+        )
         return [*self.source.remarks, count]
 
 
@@ -472,7 +490,8 @@ def document_model(path: Path, number: int | None) -> FlowGraph:
     lines = [str(document.source.place(s.first.start)[1]) for s in document.systems]
     warnings = (
         [
-            f"it has {len(lines)} systems, at lines {', '.join(lines)}. The first is used; choose with --system."
+            f"it has {len(lines)} systems, at lines {', '.join(lines)}. The first is used; choose "
+            "with --system."
         ]
         if lines[1:] and number is None
         else []
