@@ -115,7 +115,9 @@ def next_generation(
             raise
     # Growth outruns the outflow at these values, as with strong vertical transmission.
     leads = {
-        n: [f.target for f, r in branch.flows if f.target in infected and f not in chosen and n in r.free]
+        n: [
+            str(f.target) for f, r in branch.flows if f.target in infected and f not in chosen and n in r.free
+        ]
         for n in infected
     }
     growth = [

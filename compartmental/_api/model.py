@@ -122,7 +122,7 @@ class Model:
 
     def in_proportions(self) -> Model:
         """The model for each class divided by its population, whose size may vary."""
-        return Model._of(reductions.in_proportions(self._graph))
+        return Model._of(reductions.in_proportions(self._graph, self._study().infected_if_any()))
 
     def save(self, file: str | Path) -> None:
         """Write a .toml model file, or SBML as .xml."""

@@ -21,7 +21,7 @@ def _as_latex(value: Any) -> str:
         return r"\left\{\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}\right."
     if isinstance(value, tuple):
         return r",\ ".join(map(_as_latex, value))
-    if type(value).__module__.startswith("sympy"):
+    if type(value).__module__.startswith("sympy") and not getattr(value, "is_Boolean", False):
         return latex(from_sympy(value, Vocabulary(is_open=True)))
     return r"\text{" + "".join(c if c.isalnum() or c in " .,:;()/=+-" else " " for c in str(value)) + "}"
 

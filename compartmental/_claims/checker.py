@@ -181,6 +181,8 @@ class _Check:
                     "R0",
                     Node("rel", node.args[1:], node.text[2:]) if len(node.args) > 2 else node.args[1],
                 )
+        if self.kind == "R0" and "R0" not in node.symbols:
+            self.scope.mentioned.discard("R0")  # or the correction would be R0 = R0
         is_chain = node.op == "rel" and not (self.kind == "charpoly" and node.args[1:] == (tree.ZERO,))
         steps: list[Node | None] = [None] * bool(self.kind)
         steps += tree.links(node) if is_chain else []

@@ -261,7 +261,8 @@ def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
                             found.append(Mend(edit.cost + (formula != upper), edit.formula, edit.message))
     if found:
         best = min(found, key=lambda edit: edit.cost)
-        return Mend(best.cost, _signs_restored(best.formula) if signed else best.formula, best.message)
+        formula = best.formula if _one_bar(upper) != upper else _one_bar(best.formula)
+        return Mend(best.cost, _signs_restored(formula) if signed else formula, best.message)
     like = min(truths, key=lambda t: t.size)
     uses_state = bool(scope.value(upper).free & scope.system.states) or bool(
         setting.family and setting.family.roots
@@ -273,6 +274,15 @@ def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
         else setting.placed(like),
     )
     return Mend(99, _signs_restored(right) if signed else right, "")
+
+
+def _one_bar(node: Node) -> Node:
+    """(a/b)/c as a/(c b), so that an edit does not stack fractions where the author had none."""
+    node = Node(node.op, tuple(map(_one_bar, node.args)), node.text) if node.args else node
+    if node.op != "div" or all(side.op != "div" for side in node.args):
+        return node
+    (a, b), (c, d) = (side.args if side.op == "div" else (side, tree.ONE) for side in node.args)
+    return tree.div(tree.mul([a, d]), tree.mul([c, b]))
 
 
 def _agree(setting: Setting, node: Node, truth: Rat) -> bool:

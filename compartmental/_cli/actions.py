@@ -64,9 +64,10 @@ def loaded(
     with located("--set"):
         graph = graph.with_values(values)
     if reduced or proportions:
+        from .._analysis.study import Study
         from .._model import reductions
 
-        graph = reductions.in_proportions(graph) if proportions else graph
+        graph = reductions.in_proportions(graph, Study(graph).infected_if_any()) if proportions else graph
         graph = reductions.reduced(graph) if reduced else graph
     return graph, inputs
 

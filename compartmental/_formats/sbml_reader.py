@@ -241,10 +241,14 @@ class _Reader:
             if self.name(s.getId()) in terms and s.getName() not in ("", s.getId())
         }
         return {
-            "title": model.getName() or model.getId(), "equations": equations, "initial": initial, "classes": titles,
+            "title": model.getName() or model.getId(),
+            "equations": equations,
+            "initial": initial,
+            "classes": titles,
             "definitions": {n: f for n, f in definitions.items() if n in used or extras},
-            "parameters": {n: p for n, p in parameters.items() if n in used or extras}, **extras,
-        }  # fmt: skip
+            "parameters": {n: p for n, p in parameters.items() if n in used or extras},
+            **extras,
+        }
 
     def add_reaction(
         self,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -136,7 +137,7 @@ def reduced(graph: FlowGraph) -> FlowGraph:
     return replace(declare(tables | {"equations": equations, "definitions": definitions}), warnings=())
 
 
-def in_proportions(graph: FlowGraph) -> FlowGraph:
+def in_proportions(graph: FlowGraph, infected: Sequence[str] | None) -> FlowGraph:
     """The system for x = X/N. By the quotient rule x' = X'/N - x·N'/N, also where N varies."""
     system = System(graph)
     if len(system.branches) > 1:
@@ -158,15 +159,20 @@ def in_proportions(graph: FlowGraph) -> FlowGraph:
     def rescale(rate: Rat) -> Rat:
         return with_totals_fixed(rate, whole, system.states).subs(scaled)
 
-    rates = {}
-    for name, terms in branch.terms.items():
-        change = [rescale(term) for term in terms]
-        if name in shares:
-            size = variable(size_of[name])
-            change = [t / size for t in change] + [
-                -variable(shares[name]) * rescale(growth[size_of[name]]) / size
-            ]
-        rates[shares.get(name, name)] = change
+    rates: dict[str, list[Rat]] = {shares.get(name, name): [] for name in system.compartments}
+    for flow, rate in branch.flows:
+        for end, other, sign in ((flow.source, flow.target, -1), (flow.target, flow.source, 1)):
+            if end is None:
+                continue
+            size = size_of.get(end)
+            change = rescale(rate) * sign / (variable(size) if size else 1)
+            if size and growth[size] and other not in sizes[size]:
+                members = [shares[member] for member in sizes[size]]
+                for share in members:
+                    rates[share].append(-variable(share) * change)
+                # Times the sum of the shares, which is 1: then no equilibrium lies off that plane.
+                change *= total(map(variable, members)) if sign < 0 else 1
+            rates[shares.get(end, end)].append(change)
     used = frozenset().union(*(t.free for terms in rates.values() for t in terms))
     tables = _tables(graph)
     for size_name in sorted(used & sizes.keys()):
@@ -183,8 +189,8 @@ def in_proportions(graph: FlowGraph) -> FlowGraph:
             shares.get(n, n): tree.div(f, sums[size_of[n]]) if n in shares else f for n, f in start.items()
         }
         tables["initial"] = {n: write(system.value(f)) for n, f in (ratios | sums).items() if n in rates}
-    if graph.infected is not None:
-        tables["infected"] = [shares.get(name, name) for name in graph.infected]
+    if infected:  # the new terms of the quotient rule would hide them
+        tables["infected"] = [shares.get(name, name) for name in infected]
     return replace(declare(tables), warnings=())
 
 

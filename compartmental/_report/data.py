@@ -227,7 +227,7 @@ class _Data:
         study = self.study
         families = [f for f in study.endemic().families if not f.gap] if unless_gap(study.endemic) else []
 
-        def endemic(family: Family) -> dict[str, Any]:
+        def endemic(family: Family) -> Any:
             return linear(linearisation.at_endemic(study, family))
 
         return {

@@ -12,7 +12,7 @@ from .._base.text import Text, catalogue
 from .._notation.printing import pretty
 from .._notation.tree import Node
 from .blocks import Block, Command, Document, Equations, Figure, Heading, Paragraph, Table, Theorem, pieces
-from .fitting import Fitter
+from .fitting import OWN_LINE, Fitter
 
 _STYLE = (
     "body{max-width:48em;margin:2em auto;padding:0 1em;font:17px/1.5 Georgia,serif;color:#111;"
@@ -33,7 +33,7 @@ class _Renderer:
     def __init__(self, document: Document) -> None:
         self.document, self.language = document, document.language
         self.comma = catalogue(self.language)["language.decimal_mark"] == ","
-        self.fitter = Fitter(document.names, self.comma)
+        self.fitter = Fitter(document.names, self.comma, OWN_LINE)
         self.counts: Counter[str] = Counter()
 
     def text(self, text: str) -> str:

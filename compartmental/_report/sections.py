@@ -40,11 +40,6 @@ _REFERENCES = (
         "(2002) 29–48.",
     ),
     (
-        "Li and Wang",
-        "M. Y. Li and L. Wang, A criterion for stability of matrices, Journal of Mathematical "
-        "Analysis and Applications 225 (1998) 249–264.",
-    ),
-    (
         "Castillo-Chavez",
         "C. Castillo-Chavez and B. Song, Dynamical models of tuberculosis and their applications, "
         "Mathematical Biosciences and Engineering 1 (2004) 361–404.",

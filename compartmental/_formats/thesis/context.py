@@ -196,3 +196,14 @@ class Surroundings:
             place[1] for name in symbols if (place := self.coordinate(name))
         } & self.context.families.keys()
         return [self.context.families[marks.pop()]] if marks else [*reversed(range(len(found.families)))]
+
+
+def _determinant(side: str) -> str:
+    """\\det of a matrix, or an array between bars, as a vmatrix."""
+    found = re.fullmatch(
+        r"(?:\\det\s*|\\left\s*\|\s*)(?:\\left\s*[(\[]\s*)?\\begin\{[a-z]*(?:matrix\}|"
+        r"array\}\s*\{[^{}]*\})(.*)\\end\{\w+\}\s*(?:\\right\s*[)\]|])?",
+        side,
+        re.DOTALL,
+    )
+    return rf"\begin{{vmatrix}}{found[1]}\end{{vmatrix}}" if found else side

@@ -465,14 +465,3 @@ class Interpreter(Surroundings):
             found,
             bool(conditional) or (not name and len(sides) < 3),
         )
-
-
-def _determinant(side: str) -> str:
-    """\\det of a matrix, or an array between bars, as a vmatrix."""
-    found = re.fullmatch(
-        r"(?:\\det\s*|\\left\s*\|\s*)(?:\\left\s*[(\[]\s*)?\\begin\{[a-z]*(?:matrix\}|"
-        r"array\}\s*\{[^{}]*\})(.*)\\end\{\w+\}\s*(?:\\right\s*[)\]|])?",
-        side,
-        re.DOTALL,
-    )
-    return rf"\begin{{vmatrix}}{found[1]}\end{{vmatrix}}" if found else side
