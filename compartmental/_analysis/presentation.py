@@ -28,6 +28,13 @@ def presenter(study: Study) -> Presenter:
     return Presenter(study)
 
 
+def _flat_sums(node: Node) -> Node:
+    args = tuple(map(_flat_sums, node.args))
+    if node.op == "add":
+        args = tuple(term for a in args for term in (a.args if a.op == "add" else [a]))
+    return Node(node.op, args, node.text) if args else node
+
+
 class Presenter:
     def __init__(self, study: Study) -> None:
         self.study, self.system = study, study.system()
@@ -159,6 +166,8 @@ class Presenter:
         def shortest(part: Rat, slack: int) -> Rat:
             trials = [part.subs({p: solved}) for _, p, solved in self._eliminations if p in part.variables]
             trials = [t for t in trials if t.size <= 2 * part.size + 8 or t.size < 40]
+            # A new denominator that is a difference would hide the sign, and could vanish.
+            trials = [t for t in trials if (t.den / part.den).num.coefficient_sign()]
 
             def core(t: Rat) -> int:
                 return self._weight(product(f for f, _ in t.factors() if not f.free.isdisjoint(symbols)))
@@ -302,4 +311,4 @@ class Presenter:
             if sizes[name] > most:
                 return node
             full[name] = meaning.replacing(full)
-        return node.replacing(full) if size(node) <= most else node
+        return _flat_sums(node.replacing(full)) if size(node) <= most else node

@@ -127,7 +127,14 @@ def _lines(
         axes.plot(times[: len(curve)], curve, DASHES[i % 4], color=COLOURS[i % 7], label=label(name))
     axes.set_xlabel(label(TIME))
     if len(curves) <= 14:
-        axes.legend(frameon=False, ncols=1 + len(curves) // 7, fontsize="small")
+        axes.legend(
+            frameon=False,
+            ncols=4,
+            fontsize="small",
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            columnspacing=1,
+        )
 
 
 def _column(study: Study, path: Trajectory, name: str) -> list[float]:

@@ -43,6 +43,7 @@ class Fitter:
         self.latex = Latex(decimal_comma, frozenset(alike))
         self._stem = next((s for s in ("Z", "Y", "W", "U") if all(parts(n)[0] != s for n in listed)), "Xi")
         self._named: dict[Node, Node] = {}
+        self._sums: dict[frozenset[Node], Node] = {}
         self.pending: list[Node] = []  # the definitions of the names given since this was last emptied
 
     def groups(self, rows: Sequence[Node]) -> list[list[Row]]:
@@ -63,6 +64,10 @@ class Fitter:
                     [Row("", self._lines(self._chunks(row, self.line, 0), self.line))] for row in listed
                 ]
         return found
+
+    def remember(self, rows: Sequence[Node]) -> None:
+        """Sums that the text has named are not named again."""
+        self._sums |= {frozenset(row.args[1].args): row.args[0] for row in rows if row.args[1].op == "add"}
 
     def take_pending(self) -> list[Node]:
         """The names given since the last call, with any that their own definitions need."""
@@ -165,6 +170,8 @@ class Fitter:
     def _name(self, node: Node) -> Node:
         if (not node.args and width(node) < 30) or node in self._named.values():
             return node
+        if node.op == "add" and len(set(node.args)) == len(node.args) and frozenset(node.args) in self._sums:
+            return self._sums[frozenset(node.args)]
         if node not in self._named:
             self._named[node] = tree.sym(f"{self._stem}_{len(self._named) + 1}")
             self.pending.append(tree.rel(self._named[node], "=", node))

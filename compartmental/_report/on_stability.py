@@ -121,9 +121,12 @@ def _linearisation(
         else:
             yield say("local.long_coefficients", coefficients=[a for a, _ in listed])
     linear = [f.requirements[0] for f in found.factors if len(f.coefficients) == 2]
-    statements = [
+    negative = [value for value, r in zip(eigenvalues, linear, strict=True) if r.status == ALWAYS]
+    statements = [Text("local.eigenvalues_always", values=negative)] if len(negative) > 1 else []
+    statements += [
         Text(f"local.eigenvalue_{r.status}", value=value, below=BELOW)
         for value, r in zip(eigenvalues, linear, strict=True)
+        if r.status != ALWAYS or len(negative) == 1
     ]
     yield from [Paragraph(statements)] if statements else []
     for factor, labels in curved:
@@ -255,7 +258,9 @@ def _endemic_theorem(study: Study, point: Node, verdict: Stability) -> Iterator[
             ]
             file = Path(study.graph.file).name or "model.toml"
             file = f'"{file}"' if " " in file else file
-            proof = [Paragraph(steps), Command(f"compartmental check {file} --claim stable --at endemic")]
+            alone = len(study.endemic().families) == 1  # a claim is about every family
+            words = f"check {file} --claim stable --at endemic" if alone else f"derive {file} --only jacobian"
+            proof = [Paragraph(steps), Command(f"compartmental {words}")]
         yield Theorem(
             [
                 Text(

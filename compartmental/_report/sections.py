@@ -155,7 +155,7 @@ def _with_abbreviations(study: Study, blocks: Sequence[Block], defined: set[str]
             lead = Text("common.where" if isinstance(block, Equations) else "common.here")
             extra = [
                 Paragraph([lead]),
-                Equations([tree.rel(tree.sym(n), "=", f) for n, f in new.items()], numbered=False),
+                Equations([tree.rel(tree.sym(n), "=", f) for n, f in new.items()], "names", numbered=False),
             ]
         if isinstance(block, Theorem):
             yield Theorem(block.statement, [*extra, *_with_abbreviations(study, block.proof, defined)])

@@ -141,8 +141,10 @@ class _Writer:
                 return f"\\{'sub' * (level - 1)}section{{{self.prose(text, 150)}}}"
             case Paragraph(parts, hanging):
                 return "\\smallskip\\noindent\\hangindent=2em " * hanging + " ".join(map(self.prose, parts))
-            case Equations():
-                return self.aligned(block)
+            case Equations(rows, label):
+                written = self.aligned(block)
+                self.fitter.remember(rows if label == "names" else [])
+                return written
             case Table():
                 return self.table(block)
             case Theorem(statement, proof):
@@ -154,6 +156,8 @@ class _Writer:
                         *proof,
                     ]
                 )
+                if isinstance(proof[-1], Command):
+                    body = body.removesuffix("\\end{flushleft}") + "\\qedhere\\end{flushleft}"
                 return (
                     f"\\begin{{modeltheorem}}\n{stated}"
                     f"\n\\end{{modeltheorem}}\n\\begin{{proof}}[{self.word('common.proof')}"
@@ -218,7 +222,7 @@ def as_tex(
     setup = [
         "\\ifcsname "
         f"modeltheorem\\endcsname\\else\\newtheorem{{modeltheorem}}{{{writer.word('common.theorem')}}}\\fi",
-        "\\begingroup\\allowdisplaybreaks\\sloppy\\emergencystretch=6em",
+        "\\begingroup\\allowdisplaybreaks\\sloppy\\emergencystretch=6em\\jot=6pt",
         *(
             []
             if document.language == "en"
