@@ -430,14 +430,16 @@ class _Check:
                 "the equilibrium is "
                 + ", ".join(f"{pretty(tree.sym(n))} = {explanation.shown(point[n])}" for n in setting.state)
             )
+        idle = set(self.scope.system.states) if sides else set()  # classes that play no part
         for side in (s for s in sides.args if s.symbols) if sides else ():
             with suppress(Gap):
                 value = self.scope.value(side)
+                idle -= self.scope.system.names.roots(value)
                 facts.append(
                     f"{pretty(side) if side.leaves < 6 else 'one side'} = "
                     f"{explanation.shown(evaluate(value, self.scope.completed(point, [value])))}"
                 )
-        where = explanation.at_text(values, frozenset(values))
+        where = explanation.at_text(values, frozenset(values) - idle)
         return Finding(
             REFUTED,
             outcome.reason or failure,

@@ -260,7 +260,7 @@ def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
                         if edit and (signed or not has_radical or _agree(setting, edit.formula, truth)):
                             found.append(Mend(edit.cost + (formula != upper), edit.formula, edit.message))
     if found:
-        best = min(found, key=lambda edit: edit.cost)
+        best = min(found, key=lambda edit: (edit.cost, len(edit.message)))
         formula = best.formula if _one_bar(upper) != upper else _one_bar(best.formula)
         return Mend(best.cost, _signs_restored(formula) if signed else formula, best.message)
     like = min(truths, key=lambda t: t.size)
