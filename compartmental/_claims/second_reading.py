@@ -64,13 +64,13 @@ def other_value(echo: str) -> float | None:
 
 
 def _read(text: str, values: dict[str, float]) -> float | None:
-    try:
-        from latex2sympy2_extended.latex2sympy2 import ConversionConfig, latex2sympy
+    from latex2sympy2_extended.latex2sympy2 import ConversionConfig, latex2sympy
+    from sympy import Float
 
-        settings = ConversionConfig(interpret_as_mixed_fractions=False, lowercase_symbols=False)
-        expression = latex2sympy(
-            text, variable_values=values, normalization_config=None, conversion_config=settings
-        )
-        return float(expression.doit().evalf(30))
+    settings = ConversionConfig(interpret_as_mixed_fractions=False, lowercase_symbols=False)
+    try:
+        expression = latex2sympy(text, normalization_config=None, conversion_config=settings)
+        numbers = {symbol: Float(values[symbol.name], 30) for symbol in expression.free_symbols}
+        return float(expression.xreplace(numbers).doit().evalf(30))
     except Exception:  # it raises plain Exception for text that it cannot read
         return None

@@ -269,6 +269,8 @@ class Interpreter(Surroundings):
             and "^-1" not in "".join(lefts)
             and not cues.NEXT_GENERATION.search(self.outline.before(statement.start, 1500))
         )
+        # With one infected class, the vectors of new infections and transfers look like 1 × 1 matrices.
+        is_vague |= size == 1 and bool(set(shapes[0].symbols) & set(self.study.infected_if_any() or ()))
         return Sense(_LABELS.get(matrix or "", matrix or "a matrix"), found, is_vague)
 
     def _core(self) -> list[str]:

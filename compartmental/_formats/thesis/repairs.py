@@ -51,6 +51,13 @@ def _edits(graph: FlowGraph, symbol: str) -> Iterator[tuple[str, Node, str]]:
                     tree.add([*others, tree.neg(term)]),
                     f"changing the sign of {pretty(term)} in the equation for {name}",
                 )
+                if any(part.op == "add" and symbol in part.symbols for part in term.walk()):
+                    yield (
+                        name,
+                        tree.add([*others, term.replacing({symbol: tree.neg(mark)})]),
+                        f"changing the sign of {pretty(mark)} in the term {pretty(term)} of the "
+                        f"equation for {name}",
+                    )
             for old in (s for s in term.symbols if s in graph.parameters and s != symbol):
                 yield (
                     name,

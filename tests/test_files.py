@@ -1,0 +1,150 @@
+import pytest
+import sympy as sp
+from support import EXAMPLES, PAPER_MODELS, example, paper
+
+from compartmental import InputError, Model, load, simulate
+
+MODEL = """title = "Épidémie"
+flows = ["-> S : Lambda", "S -> I : beta_1*S*I", "I -> : (gamma + mu)*I", "S -> : mu*S"]
+[parameters]
+beta_1 = 0.05
+"""
+
+
+def alike(first, second):
+    rates = second.equations
+    return first.parameters == second.parameters and all(
+        sp.simplify(rate - rates[name]) == 0 for name, rate in first.equations.items()
+    )
+
+
+@pytest.fixture
+def loaded(tmp_path):
+    def read(content, name="model.toml"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return load(tmp_path / name)
+
+    return read
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252", "latin-1"])
+def test_encodings(loaded, encoding):
+    model = loaded(MODEL.replace("\n", "\r\n").encode(encoding))
+    assert model.title == "Épidémie"
+    assert alike(model, loaded(MODEL))
+
+
+@pytest.mark.parametrize(
+    ("plain", "typed"),
+    [
+        ("flows", "Flows"),
+        ("[parameters]", "[PARAMETERS]"),
+        ('"S -> : mu*S"', "“S → : mu·S”"),
+        (" = ", "\u00a0=\u00a0"),
+        ("beta_1*S*I", "β₁ × S × I"),
+        ("beta_1*S*I", r"\beta_1 S I"),
+        ("0.05", '"0,05"'),
+        ("0.05", '"5 × 10^−2"'),
+        ("0.05", '"1/20"'),
+    ],
+)
+def test_as_people_type(loaded, plain, typed):
+    assert alike(loaded(MODEL.replace(plain, typed)), loaded(MODEL))
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "remedy"),
+    [
+        (MODEL.replace("mu*S", "mu**"), 2, "formula"),
+        (MODEL.replace("flows", "flowz"), 2, "flows"),
+        (MODEL.replace("0.05", "-1"), 4, "range"),
+        (MODEL.replace("0.05", '"1,000"'), 4, "1000"),
+        (MODEL + "[initial]\nJ = 1", 6, "J"),
+        (MODEL + '[definitions]\nmu = "x"\nx = "mu"', 6, "circ"),
+        ("format = 2\n" + MODEL, 1, "format"),
+        (MODEL + "oops", 5, ""),
+    ],
+)
+def test_bad_input_has_its_place_and_remedy(command, tmp_path, text, line, remedy):
+    (tmp_path / "model.toml").write_text(text, encoding="utf-8")
+    run = command("derive", "model.toml")
+    assert run.returncode == 2
+    assert f"model.toml:{line}" in run.stderr
+    assert remedy in run.stderr
+
+
+def test_a_likely_typo_is_warned_of(loaded):
+    with pytest.warns(UserWarning, match="gama.*gamma|gamma.*gama"):
+        loaded(MODEL + "gama = 0.1")
+
+
+def test_values_from_a_spreadsheet(tmp_path):
+    (tmp_path / "values.csv").write_text("Tabel 1;;\nParameter;Nilai;Sumber\nbeta;0,25;asumsi\nmu;1/70;\n")
+    values = load(EXAMPLES / "seir.toml", values=tmp_path / "values.csv").parameters
+    assert (values["beta"] * 4, values["mu"] * 70) == (1, 1)
+
+
+@pytest.mark.parametrize("name", PAPER_MODELS)
+@pytest.mark.parametrize("ending", ["toml", "xml"])
+def test_a_saved_model_reads_back(tmp_path, name, ending):
+    path = tmp_path / f"model.{ending}"
+    if ending == "xml":
+        pytest.importorskip("libsbml")
+    paper(name).save(path)
+    assert alike(paper(name), load(path))
+    assert simulate(load(path), 1).final == pytest.approx(simulate(paper(name), 1).final)
+
+
+@pytest.mark.parametrize("name", ["seir", "treatment", "vector", "vaccine"])
+def test_exported_sbml_is_valid(tmp_path, name):
+    libsbml = pytest.importorskip("libsbml")
+    example(name).save(tmp_path / "model.xml")
+    document = libsbml.readSBML(str(tmp_path / "model.xml"))
+    document.checkConsistency()
+    assert document.getNumErrors(libsbml.LIBSBML_SEV_ERROR) == 0
+
+
+def decay(libsbml):
+    """2A -> nothing in a volume of 4, with a function, a local parameter and an initial assignment."""
+    document = libsbml.SBMLDocument(2, 4)
+    model = document.createModel()
+    cell, A, reaction = model.createCompartment(), model.createSpecies(), model.createReaction()
+    function, start = model.createFunctionDefinition(), model.createInitialAssignment()
+    for item, name in ((cell, "cell"), (A, "A"), (reaction, "decay"), (function, "product")):
+        item.setId(name)
+    cell.setSize(4)
+    A.setCompartment("cell")
+    function.setMath(libsbml.parseL3Formula("lambda(x, y, x*y)"))
+    start.setSymbol("A")
+    start.setMath(libsbml.parseL3Formula("2 + 1"))
+    reactant, law = reaction.createReactant(), reaction.createKineticLaw()
+    reactant.setSpecies("A")
+    reactant.setStoichiometry(2)
+    law.setMath(libsbml.parseL3Formula("product(k, A)"))
+    k = law.createParameter()
+    k.setId("k")
+    k.setValue(2)
+    return document
+
+
+def test_sbml_reactions(loaded):
+    libsbml = pytest.importorskip("libsbml")
+    model = loaded(libsbml.writeSBMLToString(decay(libsbml)), "model.xml")
+    assert simulate(model, 1).final["A"] == pytest.approx(3 * float(sp.exp(-1)))
+
+
+def test_sbml_events_are_refused_by_name(loaded):
+    libsbml = pytest.importorskip("libsbml")
+    document = decay(libsbml)
+    event = document.getModel().createEvent()
+    event.createTrigger().setMath(libsbml.parseL3Formula("A < 1"))
+    change = event.createEventAssignment()
+    change.setVariable("A")
+    change.setMath(libsbml.parseL3Formula("2"))
+    with pytest.raises(InputError, match="event"):
+        loaded(libsbml.writeSBMLToString(document), "model.xml")
+
+
+def test_too_many_classes():
+    with pytest.raises(InputError, match="500"):
+        Model.from_flows([f"X_{i} -> X_{i + 1} : X_{i}" for i in range(600)])
