@@ -66,8 +66,8 @@ def against_peer(paths: list[Path]) -> None:
             continue
         try:
             equations = {name: str(rate) for name, rate in model.equations.items()}
-            ratios[path.stem] = seconds(partial(by_peer, equations, infected)) / mine
-            print(f"{path.stem}: {1000 * mine:.1f} ms, {ratios[path.stem]:.1f} times as fast")
+            ratios[path] = seconds(partial(by_peer, equations, infected)) / mine
+            print(f"{path.stem}: {1000 * mine:.1f} ms, {ratios[path]:.1f} times as fast")
         except Exception as error:
             print(f"{path.stem}: {1000 * mine:.1f} ms; pyr0compute gave {type(error).__name__}")
     mean, least = geometric_mean(ratios.values()), min(ratios.values())
@@ -78,7 +78,8 @@ def against_script(path: Path) -> None:
     path.write_text(families.staged(32))
     model = load(path)
     theirs = seconds(partial(by_script, model.equations, list(derive(model).infected)))
-    print(f"against the SymPy script on staged 32: {theirs / seconds(partial(ours, path)):.1f}")
+    mine = seconds(lambda: derive(model).R0.formula)  # both start from a model that has been read
+    print(f"against the SymPy script on staged 32: {1000 * mine:.0f} ms, {theirs / mine:.1f} times as fast")
 
 
 if __name__ == "__main__":

@@ -98,7 +98,7 @@ def test_a_long_chain_of_immunity_can_oscillate():
 
 
 def test_a_growing_population_is_offered_the_rescaling():
-    with pytest.raises(Gap, match="no disease-free equilibrium.*proportions"):
+    with pytest.raises(Gap, match=r"no disease-free equilibrium.*proportions"):
         _ = derive(paper("growing")).disease_free
 
 

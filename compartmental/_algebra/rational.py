@@ -93,7 +93,10 @@ class Rat:
     def within(self, ring: Ring) -> Rat:
         if ring is self.ring:
             return self
-        return Rat(ring, ring.adopt(self.ring, self._num), ring.adopt(self.ring, self._den))
+        den = ring.one if self._den.is_one() else ring.adopt(self.ring, self._den)
+        moved = Rat(ring, ring.adopt(self.ring, self._num), den)
+        moved._variables, moved._hash = self._variables, self._hash
+        return moved
 
     def _pair(self, other: Value) -> tuple[Rat, Rat]:
         if not isinstance(other, Rat):
@@ -121,6 +124,8 @@ class Rat:
         return a._make(num / cancel, multiply(left, b._den / cancel))
 
     def __mul__(self, other: Value) -> Rat:
+        if not isinstance(other, Rat) and other == 1:
+            return self
         a, b = self._pair(other)
         if not b or not a:
             return b if a else a
@@ -144,6 +149,8 @@ class Rat:
         return -self + other
 
     def __truediv__(self, other: Value) -> Rat:
+        if not isinstance(other, Rat) and other == 1:
+            return self  # with what it has cached
         a, b = self._pair(other)
         return a * b**-1
 

@@ -65,9 +65,8 @@ class Analysis:
     def _sympy(self, item: Rat | Node) -> Expr:
         show = presenter(self._study)
         node = item if isinstance(item, Node) else show(item)
-        for name, meaning in show.abbreviations([node]).items():
-            if name not in self._known:
-                self._known[name] = to_sympy(meaning, self._known)
+        for name, meaning in show.abbreviations([node], self._known).items():
+            self._known[name] = to_sympy(meaning, self._known)
         return to_sympy(node, self._known)
 
     def _table(self, entries: Mapping[str, Rat] | Mapping[str, Node]) -> Formulas:
@@ -142,13 +141,15 @@ class Analysis:
     @_timed
     def R0(self) -> records.ReproductionNumber:
         found, show = self._study.reproduction(), presenter(self._study)
+        routes = found.parts[0].routes if len(found.parts) == 1 else []
+        if len(routes) > 1:  # converted together, as they share their factors
+            by_route = list(self._sympy(tree.tuple_of(show.routes(found.parts[0]))))
         parts = tuple(None if part.power is None else self._sympy(show.part(part)) for part in found.parts)
         formula = (
             parts[0] if len(parts) == 1 else None if None in parts else self._sympy(show.reproduction(found))
         )
-        routes = found.parts[0].routes if len(parts) == 1 else []
-        nodes = show.routes(found.parts[0]) if len(routes) > 1 else []
-        by_route = [*map(self._sympy, nodes)] or [formula] * len(routes)
+        if len(routes) <= 1:
+            by_route = [formula] * len(routes)
         return records.ReproductionNumber(
             formula, parts, Formulas({r.agent: f for r, f in zip(routes, by_route, strict=True)})
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import cache
 from typing import Any, TypeAlias
 
 from .._base.errors import InputError
@@ -18,7 +19,15 @@ Expr: TypeAlias = Any
 def to_sympy(node: Node, known: Mapping[str, Expr] | None = None) -> Expr:
     import sympy as sp
 
+    @cache
+    def reciprocal(node: Node) -> Expr:
+        return sp.Pow(convert(node), -1)
+
+    @cache
     def convert(node: Node) -> Expr:
+        if node.op == "div":  # factor by factor and nearly in its order: SymPy is slow to invert and to sort
+            top, bottom = (sorted(a.args if a.op == "mul" else [a], key=lambda f: f.text) for a in node.args)
+            return sp.Mul(*map(convert, top), *map(reciprocal, bottom))
         args = [convert(a) for a in node.args]
         match node.op:
             case "sym":
@@ -31,8 +40,6 @@ def to_sympy(node: Node, known: Mapping[str, Expr] | None = None) -> Expr:
                 return -args[0]
             case "mul":
                 return sp.Mul(*args)
-            case "div":
-                return args[0] / args[1]
             case "pow":
                 return sp.Pow(*args)
             case "call" if node.text in ("max", "min"):
