@@ -66,6 +66,8 @@ class Domain:
 
     def plain_sign(self, value: Rat, strict: bool = True) -> int:
         """The sign that the coefficients and the ranges show, or 0. Quick."""
+        if not value:
+            return 0
         return self._polynomial_sign(value.num, strict) * self._polynomial_sign(value.den, strict)
 
     def _polynomial_sign(self, poly: Rat, strict: bool) -> int:

@@ -6,6 +6,9 @@ so on large operands these run in the helper process.
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
+from itertools import compress
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -17,10 +20,24 @@ from .._base.errors import TooLarge
 
 Poly: TypeAlias = Any
 _Packed: TypeAlias = tuple[int, str]
+_POSITION, _POWER, _SIGN = re.compile(r"x(\d+)"), re.compile(r"x(\d+)(?:\^(\d+))?"), re.compile(" [-+] ")
 
 
 def context(variables: int) -> Any:
     return fmpq_mpoly_ctx.get(("x", max(variables, 1)), "lex")
+
+
+def used(a: Poly, variables: int) -> list[int]:
+    """The positions of the variables that occur, ascending."""
+    if len(a) * 8 < variables:  # FLINT prints a few terms five times as fast as it lists their exponents
+        return sorted(set(map(int, _POSITION.findall(a.str()))))
+    return list(compress(range(variables), a.degrees())) if len(a) else []
+
+
+def sparse_terms(a: Poly) -> Iterator[tuple[list[tuple[int, int]], fmpq]]:
+    """Each term's positions with their exponents, and its coefficient; for a few terms in many variables."""
+    for term, coefficient in zip(_SIGN.split(a.str()), a.coeffs(), strict=False):
+        yield [(int(i), int(e or 1)) for i, e in _POWER.findall(term)], coefficient
 
 
 def multiply(a: Poly, b: Poly) -> Poly:
@@ -77,11 +94,7 @@ def factor(a: Poly) -> list[tuple[Poly, int]]:
     """Rates are mostly linear in some variable, and then a gcd does what a far slower factorisation would."""
     tick()
     ring, content = a.context(), a.term_content()
-    found = (
-        [(ring.gen(i), int(e)) for i, e in enumerate(content.degrees()) if e]
-        if not content.is_constant()
-        else []
-    )
+    found = [(ring.gen(i), e) for powers, _ in sparse_terms(content) for i, e in powers]
     a = a / content
     while len(a) > 1:
         linear = [i for i, e in enumerate(a.degrees()) if e == 1]

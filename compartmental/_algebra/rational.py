@@ -10,7 +10,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from hashlib import blake2b
-from itertools import chain, compress
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
@@ -36,7 +35,9 @@ class Ring:
     def variable(self, name: str) -> Rat:
         if name not in self.members:
             return variable(name)
-        return Rat(self, self.context.gen(self.index[name]), self.one)
+        found = Rat(self, self.context.gen(self.index[name]), self.one)
+        found._variables = frozenset([name])
+        return found
 
     def constant(self, value: int | Fraction | fmpq) -> Rat:
         if isinstance(value, Fraction):
@@ -48,16 +49,15 @@ class Ring:
             return poly
         if len(poly) < 2 and poly.is_constant():
             return self.context.constant(poly.leading_coefficient())
-        used = compress(enumerate(other.names), poly.degrees())
-        mapping = {i: self.index[name] for i, name in used}
         if len(poly) * 24 > len(other.names):
+            mapping = {i: self.index[other.names[i]] for i in kernels.used(poly, len(other.names))}
             return poly.project_to_context(self.context, mapping=mapping)
         # FLINT builds a dense matrix of both sets of variables, too slow for a few terms.
         terms = {}
-        for exponents, coefficient in poly.terms():
+        for powers, coefficient in kernels.sparse_terms(poly):
             row = [0] * len(self.names)
-            for i, j in mapping.items():
-                row[j] = exponents[i]
+            for i, exponent in powers:
+                row[self.index[other.names[i]]] = exponent
             terms[tuple(row)] = coefficient
         return self.context.from_dict(terms)
 
@@ -223,9 +223,8 @@ class Rat:
         """The variables that occur, atoms among them."""
         if self._variables is None:
             polys = [p for p in (self._num, self._den) if len(p) > 1 or not p.is_constant()]
-            self._variables = frozenset(
-                chain.from_iterable(compress(self.ring.names, p.degrees()) for p in polys)
-            )
+            names = self.ring.names
+            self._variables = frozenset(names[i] for p in polys for i in kernels.used(p, len(names)))
         return self._variables
 
     @property
@@ -242,6 +241,11 @@ class Rat:
 
     def terms(self) -> Iterator[tuple[Monomial, Fraction]]:
         """The terms of the numerator."""
+        names = self.ring.names
+        if len(self._num) * 8 < len(names):
+            for powers, coefficient in kernels.sparse_terms(self._num):
+                yield tuple((names[i], e) for i, e in powers), to_fraction(coefficient)
+            return
         used = sorted((self.ring.index[name], name) for name in self.variables)
         for exponents, coefficient in self._num.terms():
             yield tuple((n, int(exponents[i])) for i, n in used if exponents[i]), to_fraction(coefficient)
@@ -342,14 +346,15 @@ class Rat:
         if not given:
             return self
         tick()
-        num, den = self.num, self.den
+        if len(self._num) == 1 and self._den.is_one() and not all(given.values()):
+            return self.ring.constant(0)  # a product with an empty class, as most rates are
+        result = self
         constants = {
             self.ring.index[n]: v._num.leading_coefficient() for n, v in given.items() if v.is_constant
         }
         if constants:
-            num, den = self._poly(self._num.subs(constants)), self._poly(self._den.subs(constants))
+            result = self._poly(self._num.subs(constants)) / self._poly(self._den.subs(constants))
         others = {n: v for n, v in given.items() if not v.is_constant}
-        result = num / den
         if any(v.variables & (others.keys() - {n}) for n, v in others.items()):
             apart = result.subs({n: variable(f"~{n}") for n in others})
             return apart.subs({f"~{n}": v for n, v in others.items()})

@@ -102,7 +102,11 @@ class Presenter:
     def _positive(self, value: Rat) -> Rat:
         """k₁k₂ - ab is written out where that shows its sign."""
         for factor, exponent in value.factors():
-            if factor.variables & self._outflows.keys() and not self.write.domain.plain_sign(factor, False):
+            if (
+                factor.size > 1
+                and factor.variables & self._outflows.keys()
+                and not self.write.domain.plain_sign(factor, False)
+            ):
                 full = self.written_out(factor)
                 if full.size < 40 and self.write.domain.plain_sign(full, False):
                     value *= (full / factor) ** exponent

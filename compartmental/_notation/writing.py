@@ -143,11 +143,9 @@ class Writer:
     def _sum(self, poly: Rat, rename: Callable[[Rat], Rat] | None) -> Node:
         """An irreducible polynomial, with common factors drawn out where that shortens it."""
         tick()
-        if (
-            2 < poly.size <= _NESTED_UP_TO
-            and poly.variables & self._fractions
-            and not poly.coefficient_sign()
-        ):
+        if poly.size <= 2:
+            return self._flat(list(poly.terms()), rename)
+        if poly.size <= _NESTED_UP_TO and poly.variables & self._fractions and not poly.coefficient_sign():
             poly = self._with_complements(poly)
         flat = self._flat(list(poly.terms()), rename)
         if not 3 < poly.size <= _NESTED_UP_TO or len(poly.variables) > 30:
