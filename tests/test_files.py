@@ -38,6 +38,7 @@ def test_encodings(loaded, encoding):
     ("plain", "typed"),
     [
         ("flows", "Flows"),
+        (MODEL, f"```toml\n{MODEL}```\n"),
         ("[parameters]", "[PARAMETERS]"),
         ('"S -> : mu*S"', "“S → : mu·S”"),
         (" = ", "\u00a0=\u00a0"),
@@ -62,6 +63,7 @@ def test_as_people_type(loaded, plain, typed):
         (MODEL + "[initial]\nJ = 1", 6, "J"),
         (MODEL + '[definitions]\nmu = "x"\nx = "mu"', 6, "circ"),
         ("format = 2\n" + MODEL, 1, "format"),
+        (MODEL.replace("0.05", '"1.200,5"'), 4, "thousands"),
         (MODEL + "oops", 5, ""),
     ],
 )
@@ -71,6 +73,15 @@ def test_bad_input_has_its_place_and_remedy(command, tmp_path, text, line, remed
     assert run.returncode == 2
     assert f"model.toml:{line}" in run.stderr
     assert remedy in run.stderr
+
+
+def test_a_stray_byte_spoils_no_other_letter(loaded):
+    assert loaded(MODEL.encode().replace(b"mie", b"mi\xeb")).title == "Épidémië"
+
+
+def test_an_unknown_code_page_is_refused(loaded):
+    with pytest.raises(InputError, match="UTF-8"):
+        loaded(MODEL.replace("Épidémie", "Эпидемия").encode("cp1251"))
 
 
 def test_a_likely_typo_is_warned_of(loaded):

@@ -41,15 +41,26 @@ def read_text(path: Path) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data.count(0) > len(data) // 4:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    # Without a mark, what is not UTF-8 is taken as Western: no guess is safe on a few accented letters.
-    for attempt in [encoding] if encoding else ["utf-8", "cp1252", "latin-1"]:
-        try:
-            text = data.decode(attempt)
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
-    raise InputError("this is not a text file.", "Save it as plain text in UTF-8.", file=str(path))
+    try:
+        text = data.decode(encoding) if encoding else _unmarked(data, path)
+    except UnicodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("this is not a text file.", "Save it as plain text in UTF-8.", file=str(path))
+    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+
+
+def _unmarked(data: bytes, path: Path) -> str:
+    """UTF-8, with any other byte taken as Western: no guess is safe on a few accented letters."""
+    text = data.decode("utf-8", "surrogateescape")
+    if run := re.search("[\udc80-\udcff][^\x00-\x7f]{3}", text.partition("\0")[0]):
+        raise InputError(
+            "the text is in a code page that cannot be told for certain.",
+            "Save it as UTF-8.",
+            file=str(path),
+            line=text.count("\n", 0, run.start()) + 1,
+        )
+    return re.sub("[\udc80-\udcff]", lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def check_target(path: Path, inputs: Iterable[str | Path] = ()) -> None:

@@ -18,6 +18,7 @@ _PIECE = re.compile(
     r"|(?P<other>[^\x00-\x7f])",
     re.DOTALL,
 )
+_FENCE = re.compile(r"\A```\w*$|^```(?=\s*\Z)", re.MULTILINE)  # as pasted from a web page
 _ESCAPE = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[nt](?![a-z])|\s*\n)|(\\)')
 _TOKEN = re.compile(
     r'''\'\'\'.*?\'\'\'|""".*?"""|'[^'\n]*'|"(?:[^"\\\n]|\\.)*"|\#[^\n]*|[\[\]{}=,\n]|[^\s\[\]{}=,\#"']+''',
@@ -45,7 +46,7 @@ def _mended(found: re.Match[str]) -> str:
 class Toml:
     def __init__(self, path: Path) -> None:
         self.file = str(path)
-        self.text = _PIECE.sub(_mended, read_text(path))
+        self.text = _PIECE.sub(_mended, _FENCE.sub("", read_text(path)))
         self._lines: dict[tuple[object, ...], int] | None = None
         try:
             self.tables: dict[str, Any] = tomllib.loads(

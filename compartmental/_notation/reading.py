@@ -76,6 +76,8 @@ def read_number(text: str, decimal_comma: bool | None = None) -> Fraction:
     """A value such as 0,05 or 1/(70*365). One that is not rational is rounded to 40 digits."""
     vocabulary = Vocabulary(is_open=True)
     vocabulary.decimal_comma = decimal_comma
+    if re.fullmatch(r"\s*\d{1,3}(?:(?:[.\s]\d{3})+,\d+|(?:\s\d{3})+(?:\.\d+)?|(?:\.\d{3}){2,})\s*", text):
+        raise InputError(f"{text!r} has separators of thousands.", "Write it without them.")
     node = read(re.sub(r"(?<=\d)\s*[xX]\s*(?=10\s*\^)", "*", text), vocabulary)
     if node.symbols:
         raise InputError(
