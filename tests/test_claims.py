@@ -61,6 +61,12 @@ def test_impossible_hypotheses_prove_nothing():
     assert check(seir(), "R0 > 1", given=["beta < mu", "beta > 2*mu"]).verdict == "vacuous"
 
 
+@pytest.mark.parametrize("mark", ["", "^*"])
+def test_circular_abbreviations_are_unread(mark):
+    found = check(seir(), f"$R_0 = a{mark}$", where={f"a{mark}": f"$c{mark}$", f"c{mark}": f"$a{mark}$"})
+    assert (found.verdict, "circular" in found.reason) == ("unread", True)
+
+
 def test_an_unknown_symbol_gets_the_nearest_name():
     found = check(seir(), "R0 = beta/gama")
     assert found.verdict == "unread"

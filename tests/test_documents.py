@@ -51,6 +51,21 @@ def test_a_slip_in_the_system_is_named(command, tmp_path):
     assert "changing the sign of μ" in command("check", "thesis.tex").stdout
 
 
+@pytest.mark.parametrize(
+    ("birth", "text"),
+    [
+        ("b", r"With $R_v = (1 - p) R_0$, where $R_0 = \frac{\beta b}{d(d + \gamma)}$."),
+        ("b(N)", r"Here $N = S + I$ and $R_0 = \frac{\beta}{d + \gamma}$."),
+        ("b", r"Let $N = S + I$. Suppose that $N' = 0$."),
+        ("b", r"The equilibrium is drawn in the $(\beta, I)$ plane."),
+        ("b", r"At the equilibrium, $\mathcal{R}(\beta, 1) = 1$."),
+    ],
+)
+def test_no_false_accusation(checked, birth, text):
+    system = rf"$$S' = (1 - p){birth} - \beta SI - dS$$ $$I' = \beta SI - (d + \gamma)I$$"
+    assert "refuted" not in checked(f"{system}\n\n{text}").values()
+
+
 def test_input_files(checked, tmp_path):
     (tmp_path / "part.tex").write_text(CHAPTER)
     assert checked(r"\input{part}") == VERDICTS

@@ -248,6 +248,8 @@ def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
             (scope.system.names.expand, setting.placed) if setting.state else (scope.system.names.expand,)
         ):
             for truth in truths:
+                if place != setting.placed and truth.size == 1 and truth.free <= scope.system.states:
+                    continue  # a coordinate is not corrected to its own name
                 for formula in dict.fromkeys([upper, scope.inlined(upper)]):
                     if formula.leaves < 400:
                         edit = mend(
@@ -270,7 +272,8 @@ def _mended(setting: Setting, node: Node, truths: Sequence[Rat]) -> Mend:
     right = _write(
         setting,
         like
-        if (uses_state and like.size > 1) or (setting.family and setting.family.roots)
+        if (uses_state and like.size > 1 and not like.free <= scope.system.states)
+        or (setting.family and setting.family.roots)
         else setting.placed(like),
     )
     return Mend(99, _signs_restored(right) if signed else right, "")

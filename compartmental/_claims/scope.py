@@ -52,7 +52,7 @@ class Scope:
         if isinstance(formula, str) and is_latex(formula) and formula not in self.latex:
             self.latex.append(formula)
         self.uses_stars |= any(parts(name)[2] == "star" for name in node.symbols)
-        for name in map(unmarked, node.symbols):
+        for name in dict.fromkeys([*map(unmarked, node.symbols), *node.symbols]):
             self.mentioned.add(name)
             if name in self.where:
                 self.definition(name)

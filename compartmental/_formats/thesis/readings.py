@@ -86,8 +86,8 @@ class Interpreter(Surroundings):
             return None
         found = self.claims(statement, rest, f"rate.{name}", [None])
         if self.known(name) in self.graph.varying:
-            # A lone equation for one class may be a linearisation, or a special case.
-            return Sense(f"d{name}/dt", found, tentative=self.known(name) in self.graph.equations)
+            # A lone equation for one class may be a linearisation, and "= 0" a hypothesis.
+            return Sense(f"d{name}/dt", found, self.known(name) in self.graph.equations or rest == ["0"])
         totals = [d for d in self.glossary.definitions_near(name, statement) if self.readable(d.sides)]
         if not totals:
             return None
@@ -99,7 +99,7 @@ class Interpreter(Surroundings):
             replace(c, where={**c.where, **self.where(statement, [total])[0], name: f"${total}$"})
             for c in found
         ]
-        return Sense(f"d{name}/dt", found, tentative=not is_sum or bool(self.known(name)))
+        return Sense(f"d{name}/dt", found, tentative=not is_sum or bool(self.known(name)) or rest == ["0"])
 
     def point(self, statement: Statement, rest: list[str]) -> Sense | None:
         """E₀ = (…), (S*, I*) = (…), or E₀(…)."""
@@ -148,6 +148,13 @@ class Interpreter(Surroundings):
         free = unless_gap(self.study.disease_free)
         tentative = not (order or cues.EQUILIBRIUM.search(near)) or bool(
             empty and (not free or free.others or not free.isolated)
+        )
+        # A list of names, a bare origin, or the arguments of a function.
+        tentative |= not statement.signs and (
+            empty == len(node.args) or all(a.op == "sym" for a in node.args)
+        )
+        tentative |= (
+            len(statement.chain) > 1 and tuples[0][0] in statement.chain[0] and "," not in statement.chain[1]
         )
         if (
             not order
@@ -410,6 +417,8 @@ class Interpreter(Surroundings):
         unsure = not place[1] or (
             place[1] == "zero" and (not last.symbols or not free or not free.isolated or bool(free.others))
         )
+        # Where the points without disease form a continuum, a coordinate may be that of any of them.
+        unsure |= DISEASE_FREE in points and not firm and bool(free and not free.isolated)
         scaled = place[1] in ("bar", "hat", "tilde") and not cues.EQUILIBRIUM.search(
             self.outline.before(statement.start, 2000)
         )

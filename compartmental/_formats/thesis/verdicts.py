@@ -22,6 +22,7 @@ from ..._notation import tree
 from ..._notation.printing import pretty
 from . import cues
 from .context import Context
+from .doubts import doubt
 from .glossary import Glossary, IndexCell, name_of
 from .readings import Interpreter, Sense
 from .repairs import one_edit
@@ -331,6 +332,10 @@ class _Document:
                 if c.where == options[0][1].where
             ]
             variant, claim, finding = min(explained, key=lambda e: (e[2].verdict != UNREAD, _distance(e[2])))
+            if finding.verdict == REFUTED and (
+                reason := doubt(self.outline, statement, trial.system, variant.graph, claim, finding)
+            ):
+                finding = Finding(UNREAD, reason, finding.read_as)
             if finding.verdict == REFUTED and trial.system.first.end:
                 notes.append(
                     f"This and the system at line {self.source.place(trial.system.first.start)[1]} "
