@@ -63,7 +63,7 @@ def test_impossible_hypotheses_prove_nothing():
 
 @pytest.mark.parametrize("mark", ["", "^*"])
 def test_circular_abbreviations_are_unread(mark):
-    found = check(seir(), f"$R_0 = a{mark}$", where={f"a{mark}": f"$c{mark}$", f"c{mark}": f"$a{mark}$"})
+    found = check(seir(), f"$R_0 = a{mark}$", where={f"$a{mark}$": f"$c{mark}$", f"$c{mark}$": f"$a{mark}$"})
     assert (found.verdict, "circular" in found.reason) == ("unread", True)
 
 

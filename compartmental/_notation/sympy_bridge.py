@@ -25,9 +25,10 @@ def to_sympy(node: Node, known: Mapping[str, Expr] | None = None) -> Expr:
 
     @cache
     def convert(node: Node) -> Expr:
-        if node.op == "div":  # factor by factor and nearly in its order: SymPy is slow to invert and to sort
-            top, bottom = (sorted(a.args if a.op == "mul" else [a], key=lambda f: f.text) for a in node.args)
-            return sp.Mul(*map(convert, top), *map(reciprocal, bottom))
+        if node.op == "div":  # SymPy is slow to invert a product, and to sort unless the longest comes first
+            top, bottom = (a.args if a.op == "mul" else [a] for a in node.args)
+            factors = [*map(convert, top), *map(reciprocal, bottom)]
+            return sp.Mul(*sorted(factors, key=lambda factor: -len(factor.args)))
         args = [convert(a) for a in node.args]
         match node.op:
             case "sym":
