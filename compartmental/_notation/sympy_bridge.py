@@ -27,8 +27,8 @@ def to_sympy(node: Node, known: Mapping[str, Expr] | None = None) -> Expr:
     def convert(node: Node) -> Expr:
         if node.op == "div":  # SymPy is slow to invert a product, and to sort unless the longest comes first
             top, bottom = (a.args if a.op == "mul" else [a] for a in node.args)
-            factors = [*map(convert, top), *map(reciprocal, bottom)]
-            return sp.Mul(*sorted(factors, key=lambda factor: -len(factor.args)))
+            runs = map(sp.Mul.make_args, [*map(convert, top), *map(reciprocal, bottom)])
+            return sp.Mul(*(factor for run in sorted(runs, key=len, reverse=True) for factor in run))
         args = [convert(a) for a in node.args]
         match node.op:
             case "sym":
