@@ -16,6 +16,13 @@ def test_forward(name):
     assert derive(paper(name)).bifurcation.direction == "forward"
 
 
+def test_an_assumption_settles_signs():
+    equations = {"S": "r*S*(1 - S/K) - beta*S*I/(1 + a*S) - mu*S", "I": "beta*S*I/(1 + a*S) - d*I"}
+    found = derive(Model.from_equations(equations))
+    assert same(found.R0.formula, "beta*K*(r - mu)/(d*(r + a*K*(r - mu)))")
+    assert found.bifurcation.direction == "forward"
+
+
 def test_a_leaky_vaccine_can_bifurcate_either_way():
     found = derive(example("vaccine"))
     assert found.bifurcation.direction == "either"

@@ -71,6 +71,8 @@ class Domain:
         return self._polynomial_sign(value.num, strict) * self._polynomial_sign(value.den, strict)
 
     def _polynomial_sign(self, poly: Rat, strict: bool) -> int:
+        if poly.is_constant:
+            return poly.coefficient_sign()
         ranged = {n: self._range(n) for n in sorted(poly.variables) if n[0] == "@" or n in self.ranges}
         if any(r.low is None or r.low < 0 for r in ranged.values()):
             signs = (1, -1) if all(r.low is not None or r.high is not None for r in ranged.values()) else ()

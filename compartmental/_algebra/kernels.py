@@ -93,6 +93,8 @@ def divides(a: Poly, b: Poly) -> bool:
 def factor(a: Poly) -> list[tuple[Poly, int]]:
     """Rates are mostly linear in some variable, and then a gcd does what a far slower factorisation would."""
     tick()
+    if len(a) > 1 and a.total_degree() == 1:
+        return [(a, 1)]
     ring, content = a.context(), a.term_content()
     found = [(ring.gen(i), e) for powers, _ in sparse_terms(content) for i, e in powers]
     a = a / content

@@ -222,7 +222,7 @@ class Rat:
     def variables(self) -> frozenset[str]:
         """The variables that occur, atoms among them."""
         if self._variables is None:
-            polys = [p for p in (self._num, self._den) if len(p) > 1 or not p.is_constant()]
+            polys = [self._num] if self._den is self.ring.one else [self._num, self._den]
             names = self.ring.names
             self._variables = frozenset(names[i] for p in polys for i in kernels.used(p, len(names)))
         return self._variables

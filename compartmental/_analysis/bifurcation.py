@@ -117,7 +117,9 @@ def _crossing(study: Study, w: dict[int, Rat], v: dict[int, Rat]) -> tuple[str, 
         choices, key=lambda p: (p in in_state, p in split.domain.ranges, not p.startswith("beta"))
     ):
         slopes = [(i, j, system.names.derivative(a, parameter)) for i, j, a in entries]
-        rising = all(split.domain.plain_sign(s, False) > 0 for _, _, s in slopes if s)
+        rising = all(
+            (split.domain.plain_sign(s, False) or split.domain.sign(s)) > 0 for _, _, s in slopes if s
+        )
         if rising and (b := total(v[i] * w[j] * s for i, j, s in slopes if s)):
             return parameter, b
     raise Gap("no_bifurcation_parameter")

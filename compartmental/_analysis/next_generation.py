@@ -148,7 +148,7 @@ def _linearised(rows: list[list[Rat]], infected: Sequence[str], point: State) ->
     try:
         for row, terms in zip(matrix, rows, strict=True):
             for term in terms:
-                flat = term.atoms or term.is_polynomial or term.num.subs(point)
+                flat = term.is_polynomial or term.atoms or term.num.subs(point)
                 # Where the numerator vanishes, the quotient rule leaves only its derivative.
                 top, scale = (term, 1) if flat else (term.num, term.den.subs(point))
                 for name in top.free & index.keys():

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 from math import gcd, lcm
 
 from .._algebra.conditions import Condition, Interval
 from .._algebra.domain import Domain
 from .._algebra.matrices import Matrix
 from .._algebra.rational import ATOMS, Monomial, Rat, from_monomial, total, variable
-from .._base.clock import tick
-from .._base.errors import TooLarge
+from .._base.clock import tick, time_limit
+from .._base.errors import Gap, TooLarge
 from . import tree
 from .names import unmarked
 from .tree import Node
@@ -33,8 +35,9 @@ class Writer:
         self._order = {name: i for i, name in enumerate(order)}
         self._fractions = {n for n, r in self.domain.ranges.items() if _is_fraction(r)}
         self._written: dict[Rat, Node] = {}
+        self.rank = cache(self._rank)
 
-    def rank(self, name: str) -> tuple[int, int, int, str]:
+    def _rank(self, name: str) -> tuple[int, int, int, str]:
         if name.startswith(_COMPLEMENT):
             return 0, -1, 0, name
         if name[0] == "@":
@@ -53,7 +56,7 @@ class Writer:
         for factor, exponent in value.factors() if value else ():
             shown = rename(factor) if rename else factor
             unit = self._unit(shown)
-            scale *= unit**exponent
+            scale *= unit**exponent if unit != 1 else 1
             factors.append((shown / unit, exponent))
         if scale < 0:
             # A minus sign goes into a factor of no fixed sign: 1 - R0, and not -(R0 - 1).
@@ -110,6 +113,13 @@ class Writer:
         if not sign:
             known = [c.value for c in self.domain.conditions if c.value.variables == poly.variables]
             sign = next(((1 if (k / poly).lead > 0 else -1) for k in known if (k / poly).is_constant), 0)
+        if (
+            not sign
+            and poly.size <= 8
+            and any(c.value.variables < poly.variables for c in self.domain.conditions)
+        ):
+            with suppress(Gap), time_limit(0.2):
+                sign = self.domain.sign(poly)
         if not sign and "R0" in poly.variables:
             sign = 1 if poly.coefficients("R0")[-1].lead > 0 else -1
         if not sign:
@@ -143,6 +153,9 @@ class Writer:
     def _sum(self, poly: Rat, rename: Callable[[Rat], Rat] | None) -> Node:
         """An irreducible polynomial, with common factors drawn out where that shortens it."""
         tick()
+        if poly.size == 1 and poly.lead == 1 and len(poly.variables) == 1:
+            ((((name, exponent),), _),) = poly.terms()
+            return tree.power(self._symbol(name, rename), exponent)
         if poly.size <= 2:
             return self._flat(list(poly.terms()), rename)
         if poly.size <= _NESTED_UP_TO and poly.variables & self._fractions and not poly.coefficient_sign():
