@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from hypothesis import assume, find, given, settings
 from hypothesis import strategies as st
-from support import abscissa, exactly, jacobian, seir
+from support import abscissa, exactly, example, jacobian, seir
 
 from compartmental import Gap, InputError, check, derive
 from compartmental.testing import assert_claim, models, parameters, states
@@ -49,6 +49,20 @@ def test_equilibria_have_no_residual_and_the_stability_of_their_eigenvalues(mode
         at = point | {name: Fraction(float(x)) for name, x in equilibrium.state.items()}
         assert max(abs(exactly(rate, at)) for rate in model.equations.values()) < 1e-10
         assert equilibrium.stable == (abscissa(jacobian(model, at)) < 0)
+
+
+@few
+@given(st.just(example("vaccine")) | small_models, st.data())
+def test_the_polynomial_at_an_endemic_point_has_the_eigenvalues_as_roots(model, data):
+    found, point = derive(model), data.draw(moderate(model))
+    equilibria = derive(model.with_values(point)).values().endemic
+    assume(equilibria)
+    state = {name: Fraction(float(x)) for name, x in equilibria[0].state.items()}
+    stars = {f"{name}_star": x for name, x in (state | {"N": sum(state.values())}).items()}
+    polynomial = exactly(found.linearisation(0).polynomial, point | stars | {"N": stars["N_star"]})
+    ours = np.array(sp.Poly(polynomial).all_coeffs(), float)
+    theirs = np.poly(np.array(jacobian(model, point | state), float))
+    assert ours == pytest.approx(theirs[: len(ours)])  # a conserved total adds the root 0
 
 
 @few

@@ -51,6 +51,8 @@ class Ring:
             return self.context.constant(poly.leading_coefficient())
         if len(poly) * 24 > len(other.names):
             mapping = {i: self.index[other.names[i]] for i in kernels.used(poly, len(other.names))}
+            if len(self.names) == len(other.names):  # python-flint ignores a mapping within one context
+                poly = poly.project_to_context(kernels.context(len(self.names) + 1))
             return poly.project_to_context(self.context, mapping=mapping)
         # FLINT builds a dense matrix of both sets of variables, too slow for a few terms.
         terms = {}

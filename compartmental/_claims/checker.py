@@ -351,9 +351,10 @@ class _Check:
                 if any(map(self.scope.is_valued_apart, used))
                 else frozenset()
             )
+            sizes = self.study.graph.compartments if self.claim.partial and not setting.state else ()
             if missing := [
                 n
-                for n in (*self.study.graph.parameters, *self.scope.system.totals)
+                for n in (*self.study.graph.parameters, *self.scope.system.totals, *sizes)
                 if n in used and n not in setting.fixed
             ]:
                 raise InputError(
