@@ -203,7 +203,7 @@ class _Data:
                 return [
                     {
                         "name": r.name,
-                        "formula": (r.value and self.formula(r.value)) or None,
+                        "formula": self.formula(r.value) if r.value and r.value.size < 2000 else None,
                         "positive": r.status,
                     }
                     for r in requirements

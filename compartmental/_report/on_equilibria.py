@@ -27,6 +27,7 @@ from .blocks import Block, Equations, Heading, Paragraph
 from .prose import ABOVE, BELOW, FREE, R0, applied, endemic_name, equal, gap_paragraph, say, starred, symbols
 
 F, V, K = raw(r"\mathbf{F}", "F"), raw(r"\mathbf{V}", "V"), raw(r"\mathbf{F}\mathbf{V}^{-1}", "FV⁻¹")
+_LONGEST = 1500  # symbols in a set of formulas: about three pages
 WIDEST = 8
 
 
@@ -228,6 +229,9 @@ def _family(study: Study, family: Family, name: Node) -> Iterator[Block]:
         remarks.append(
             Text("endemic.force", force=equal(root, starred(study, show.write(family.forced.forces[root]))))
         )
+    if _is_long(show, [*written.state.values(), *written.conditions]):
+        yield Paragraph([*remarks, Text("endemic.too_long", point=name)])
+        return
     yield Paragraph([*remarks, Text("endemic.solved", point=name)])
     yield Equations(
         [
@@ -250,8 +254,11 @@ def _family(study: Study, family: Family, name: Node) -> Iterator[Block]:
     labels = symbols(f"{stem}_{k}" for k in range(degree, -1, -1))
     yield say("endemic.root", root=x)
     yield Equations([tree.rel(polynomial_in(x, labels), "=", tree.ZERO)], "endemic-polynomial")
-    yield say("common.with")
-    yield Equations([equal(a, c) for a, c in zip(labels, written.coefficients, strict=True)], numbered=False)
+    rows = [equal(a, c) for a, c in zip(labels, written.coefficients, strict=True)]
+    if _is_long(show, rows):
+        yield say("local.long_coefficients", coefficients=labels)
+    else:
+        yield from (say("common.with"), Equations(rows, numbered=False))
     remarks = [Text("endemic.each_root", conditions=conditions) if conditions else Text("endemic.every_root")]
     with suppress(Gap), time_limit(2):
         remarks += _descartes(study, family)
@@ -268,6 +275,11 @@ def _family(study: Study, family: Family, name: Node) -> Iterator[Block]:
             ],
             numbered=False,
         )
+
+
+def _is_long(show: Presenter, nodes: Sequence[Node]) -> bool:
+    size = sum(node.leaves for node in (*nodes, *show.abbreviations(nodes).values()))
+    return size > _LONGEST + 30 * len(show.system.states)
 
 
 def _descartes(study: Study, family: Family) -> Iterator[Text]:
