@@ -75,6 +75,14 @@ def test_critical_coverage():
     assert same(derive(paper("svir")).critical("p").formulas[0], "1 - (gamma + mu)/beta")
 
 
+def test_an_assumption_without_values_leaves_the_critical_formula():
+    flows = ["-> S : 1", "S -> I : beta*S*I", "each -> : each"]
+    found = derive(Model.from_flows([*flows, "I -> R : I", "R -> : (a - b)*R"], assume=["a > b"])).critical(
+        "beta"
+    )
+    assert (found.formulas, found.values) == ((2,), None)
+
+
 def test_no_rate_of_a_weak_vaccine_suffices():
     assert derive(example("vaccine").with_values(e=0.5)).critical("phi").values == ()
 

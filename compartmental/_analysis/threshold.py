@@ -85,7 +85,8 @@ def critical(study: Study, parameter: str) -> Critical:
             if domain.plain_sign(c.value) <= 0 and (c.value.size > 30 or not domain.holds(c))
         ]
         trend = domain.plain_sign(excess.diff(parameter)) if excess.size < 200 else 0
-    if not excess.free <= system.point.keys() | {parameter} or excess.atoms:
+    needed = excess.free.union(*(c.value.free for c in (*provided, *domain.conditions)))
+    if not needed <= system.point.keys() | {parameter} or excess.atoms:
         return Critical(parameter, formulas, conditions, trend, None)
     fixed = {name: midpoint(x) for name, x in system.point.items() if name != parameter}
     line, kept = excess.subs(fixed), [c.subs(fixed) for c in (*provided, *domain.conditions)]
