@@ -77,8 +77,10 @@ def against_peer(paths: list[Path]) -> None:
 def against_script(path: Path) -> None:
     path.write_text(families.staged(32))
     model = load(path)
-    theirs = seconds(partial(by_script, model.equations, list(derive(model).infected)))
-    mine = seconds(lambda: derive(model).R0.formula)  # both start from a model that has been read
+    script = partial(by_script, model.equations, list(derive(model).infected))
+    # In turns, so that both meet the same load. Both start from a model that has been read.
+    rounds = [(seconds(script), seconds(lambda: derive(model).R0.formula)) for _ in range(5)]
+    theirs, mine = map(min, zip(*rounds, strict=True))
     print(f"against the SymPy script on staged 32: {1000 * mine:.0f} ms, {theirs / mine:.1f} times as fast")
 
 

@@ -139,7 +139,10 @@ class Rat:
         if not ad.is_one():
             common = gcd(bn, ad)
             bn, ad = bn / common, ad / common
-        return a._make(multiply(an, bn), multiply(ad, bd))
+        result = a._make(multiply(an, bn), multiply(ad, bd))
+        if a._variables is not None and b._variables is not None and a._variables.isdisjoint(b._variables):
+            result._variables = a._variables | b._variables  # nothing can have cancelled
+        return result
 
     def __neg__(self) -> Rat:
         return Rat(self.ring, -self._num, self._den)

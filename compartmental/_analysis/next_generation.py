@@ -148,6 +148,9 @@ def _linearised(rows: list[list[Rat]], infected: Sequence[str], point: State) ->
     try:
         for row, terms in zip(matrix, rows, strict=True):
             for term in terms:
+                if term.is_polynomial and not term.atoms and term.size > 4:
+                    # The uninfected are put in once, and not in each of many derivatives.
+                    term = term.subs({name: x for name, x in point.items() if name not in index})
                 flat = term.is_polynomial or term.atoms or term.num.subs(point)
                 # Where the numerator vanishes, the quotient rule leaves only its derivative.
                 top, scale = (term, 1) if flat else (term.num, term.den.subs(point))
