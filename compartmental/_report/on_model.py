@@ -10,7 +10,7 @@ from .._algebra.rational import variable
 from .._analysis.linearisation import reduced_classes
 from .._analysis.presentation import Presenter, presenter
 from .._analysis.region import Population, invariant_region
-from .._analysis.study import Study, unless_gap
+from .._analysis.study import Study, can, unless_gap
 from .._base.text import Text
 from .._notation import tree
 from .._notation.tree import Node
@@ -36,7 +36,7 @@ def equations(study: Study, drawn: bool = True) -> Iterator[Block]:
             yield say("model.legend")
             yield Equations([equal(name, rate) for name, rate in layout.legend], numbered=False)
     yield from _tables(study, drawn)
-    if not unless_gap(study.system):
+    if not can(study.system):
         return
     system, show = study.system(), presenter(study)
     remarks: list[object] = [Text("model.positive")]

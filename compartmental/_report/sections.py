@@ -77,13 +77,11 @@ def report(
     def section(key: str) -> list[Block]:
         blocks: list[Block] = []
         # One reason is enough for everything that hangs on R0.
-        if key in _NEED_R0 and "disease_free" in wanted and not unless_gap(study.disease_free):
+        if key in _NEED_R0 and "disease_free" in wanted and not can(study.disease_free):
             return blocks
-        if key in _NEED_R0[1:] and "next_generation" in wanted and not unless_gap(study.next_generation):
+        if key in _NEED_R0[1:] and "next_generation" in wanted and not can(study.next_generation):
             return blocks
-        if key not in ("equations", "figures", analytic[0] if analytic else "") and not unless_gap(
-            study.system
-        ):
+        if key not in ("equations", "figures", analytic[0] if analytic else "") and not can(study.system):
             return blocks
         kept = 0
         try:
@@ -142,12 +140,8 @@ def _with_abbreviations(study: Study, blocks: Sequence[Block], defined: set[str]
     show = unless_gap(presenter, study)
     for block in blocks:
         nodes = [piece for piece in _pieces_of(block) if isinstance(piece, Node)]
-        if isinstance(block, Equations):
-            defined |= {
-                row.args[0].text
-                for row in block.rows
-                if row.op == "rel" and row.text[0] == "=" and block.label == "definition"
-            }
+        if isinstance(block, Equations) and block.label == "definition":
+            defined |= {row.args[0].text for row in block.rows if row.op == "rel" and row.text[0] == "="}
         new = show.abbreviations(nodes, defined) if show and nodes else {}
         defined |= new.keys()
         extra: list[Block] = []
